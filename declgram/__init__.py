@@ -1,0 +1,31 @@
+"""A declarative grammar engine: one agenda-based prover for any formalism written as inference rules."""
+
+from declgram.derivation.derivation import Derivation
+from declgram.derivation.tree import Tree
+from declgram.errors import DeclgramError, DeclgramWarning, LimitError, RefusalError
+from declgram.forest.semiring import Semiring
+from declgram.lattice import Lattice
+from declgram.limits import Limits
+from declgram.loading import load
+from declgram.proof import Item, Proof
+from declgram.prover import Prover
+from declgram.terms import Compound, Term, Var
+
+__all__ = [
+    "Compound",
+    "DeclgramError",
+    "DeclgramWarning",
+    "Derivation",
+    "Item",
+    "Lattice",
+    "LimitError",
+    "Limits",
+    "Proof",
+    "Prover",
+    "RefusalError",
+    "Semiring",
+    "Term",
+    "Tree",
+    "Var",
+    "load",
+]

@@ -1,0 +1,1 @@
+"""Backends run a `Plan` on facts and leave a `Forest`. They differ in speed, never in the answer."""

@@ -1,0 +1,82 @@
+"""Starts the backend that was asked for. `auto` begins in Python, and goes native once the job proves large."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+
+from declgram.backends.engine import Deduction, Engine
+from declgram.backends.python.engine import PythonEngine
+from declgram.errors import DeclgramError, did_you_mean, warn
+from declgram.limits import Deadline, Limits
+from declgram.planner.plan import Plan
+from declgram.terms import Predicate, Term
+
+BACKENDS = ("auto", "native", "python")
+_FEW_FACTS = 1_000
+_PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
+
+
+def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
+    if backend == "auto":
+        return _AutoEngine(plan, limits)
+    if backend == "python":
+        return PythonEngine(plan, limits)
+    if backend == "native":
+        from declgram.backends.native.engine import NativeEngine
+
+        return NativeEngine(plan, limits)
+    advice = did_you_mean(backend, BACKENDS) or f"Choose from {', '.join(BACKENDS)}."
+    raise DeclgramError(f"there is no backend {backend}", None, advice)
+
+
+class _OutOfPatience(Exception):
+    pass
+
+
+class _Trial(Deadline):
+    """A timeout, and an earlier moment at which to give up on Python."""
+
+    def __init__(self, timeout: float | None, patience: float) -> None:
+        super().__init__(timeout)
+        self._give_up = time.monotonic() + patience
+
+    def check(self) -> None:
+        super().check()
+        if time.monotonic() > self._give_up:
+            raise _OutOfPatience
+
+
+class _AutoEngine:
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        from declgram.backends.native.compiler import compilers
+
+        self._plan = plan
+        self._limits = limits
+        self._patience = _PATIENCE
+        if len(plan.program.facts.written) > _FEW_FACTS or not compilers():
+            self._engine = self._fastest()
+            return
+        try:
+            self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience))
+        except _OutOfPatience:
+            self._engine = self._fastest()
+
+    def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
+        started = time.monotonic()
+        try:
+            return self._engine.deduce(facts, also)
+        except _OutOfPatience:
+            self._engine = self._fastest()
+            return self._engine.deduce(facts, also)
+        finally:
+            self._patience -= time.monotonic() - started
+
+    def _fastest(self) -> Engine:
+        from declgram.backends.native.compiler import CannotCompile
+
+        try:
+            return start_engine("native", self._plan, self._limits)
+        except CannotCompile as error:
+            warn(f"{error.cause}, so the slow python backend is used", None, error.advice)
+            return PythonEngine(self._plan, self._limits)

@@ -1,0 +1,82 @@
+"""The C runtime's structures and entry points, as ctypes sees them."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+from array import array
+from ctypes import c_double, c_uint32, c_uint64, c_void_p
+from typing import Any
+
+from declgram import limits as fixed
+from declgram.limits import Limits
+
+NONE = 0xFFFFFFFF
+DONE, REFUSED = 0, 40
+NODE_WORDS, NODE_ORIGIN = 6, 3
+_PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals")
+
+
+def _members(c_type: Any, names: str) -> list[tuple[str, Any]]:
+    return [(name, c_type) for name in names.split()]
+
+
+class Settings(ctypes.Structure):
+    _fields_ = (
+        *_members(c_uint64, "max_items max_depth max_bytes max_term_size"),
+        *_members(c_uint64, "max_helper_depth max_helper_calls early_helper_calls max_count_bits"),
+        ("timeout", c_double),
+        *_members(c_void_p, "release_python acquire_python check_signals"),
+    )
+
+    @classmethod
+    def of(cls, limits: Limits) -> Settings:
+        chosen = (limits.max_items, limits.max_depth, limits.max_memory * 10**6)
+        return cls(
+            *(int(min(value, 2**62)) for value in chosen),
+            fixed.MAX_TERM_SIZE,
+            fixed.MAX_HELPER_DEPTH,
+            fixed.MAX_HELPER_CALLS,
+            fixed.EARLY_HELPER_CALLS,
+            fixed.MAX_COUNT_BITS,
+            limits.timeout or math.inf,
+            *(ctypes.cast(getattr(ctypes.pythonapi, name), c_void_p) for name in _PYTHON_HOOKS),
+        )
+
+
+class Input(ctypes.Structure):
+    _fields_ = (
+        *_members(c_void_p, "letters atom_lengths script weights"),
+        *_members(c_uint64, "atom_count script_length"),
+    )
+
+
+class View(ctypes.Structure):
+    _fields_ = (("at", c_void_p), ("bytes", c_uint64))
+
+    def memory(self) -> memoryview:
+        return memoryview((ctypes.c_char * self.bytes).from_address(self.at) if self.bytes else b"").cast("B")
+
+    def copy(self, typecode: str = "I") -> array[Any]:
+        copied: array[Any] = array(typecode)
+        copied.frombytes(self.memory())
+        return copied
+
+
+class Report(ctypes.Structure):
+    _fields_ = (
+        *_members(View, "steps first_step cycles facts weights node_terms terms items"),
+        *_members(c_uint32, "rule culprit culprit_place"),
+    )
+
+
+class ForestView(ctypes.Structure):
+    _fields_ = (
+        *_members(c_void_p, "steps first_step cycles facts fact_values"),
+        *_members(c_uint32, "width nodes cycle_count fact_count"),
+    )
+
+
+def address(memory: array[Any]) -> c_void_p:
+    """Valid only while the caller keeps the array."""
+    return c_void_p(memory.buffer_info()[0])

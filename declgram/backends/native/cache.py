@@ -1,0 +1,49 @@
+"""Compiled files, kept by the hash of what they were made from.
+
+An entry is named after the hash of its own bytes and arrives by an atomic rename. So racing processes cannot harm
+each other, and a damaged entry is noticed and made again. A cache that cannot be used only costs time.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+from platformdirs import user_cache_path
+
+
+def digest(*parts: bytes) -> str:
+    return hashlib.sha256(b"\0".join(parts)).hexdigest()[:32]
+
+
+def _folder() -> Path:
+    return user_cache_path("declgram")
+
+
+def _is_private(path: Path) -> bool:
+    """Loading an entry runs it, so nobody else may have been able to write it."""
+    status = path.stat()
+    return not hasattr(os, "getuid") or (status.st_uid in (os.getuid(), 0) and not status.st_mode & 0o022)
+
+
+def find(key: str) -> Path | None:
+    with suppress(OSError):
+        for entry in (_folder() / key).iterdir():
+            if entry.stem == digest(entry.read_bytes()) and all(map(_is_private, (entry, entry.parent, _folder()))):
+                return entry
+    return None
+
+
+def keep(key: str, made: Path) -> None:
+    with suppress(OSError):
+        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        (_folder() / key).mkdir(mode=0o700, exist_ok=True)
+        content = made.read_bytes()
+        with tempfile.TemporaryDirectory(dir=_folder()) as scratch:
+            draft = Path(scratch, "draft")
+            draft.write_bytes(content)
+            draft.chmod(0o700)
+            draft.replace(_folder() / key / f"{digest(content)}{made.suffix}")

@@ -1,0 +1,96 @@
+"""Finds a C compiler, and turns emitted source into a loaded library."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import platform
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from contextlib import suppress
+from functools import cache as memoised
+from importlib.util import find_spec
+from pathlib import Path
+
+from declgram.backends.native import cache
+from declgram.errors import DeclgramError, warn
+
+_RUNTIME = Path(__file__).with_name("runtime")
+_FLAGS = ("-std=gnu11", "-O2", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
+_ADVICE = "For the fast backend, install a C compiler (cc), or run `pip install ziglang` to get one."
+
+
+class CannotCompile(DeclgramError):
+    pass
+
+
+def compilers() -> list[list[str]]:
+    """The commands to try, in order."""
+    commands = [_chosen(), *([name] for name in ("cc", "gcc", "clang"))]
+    found = [command for command in commands if command and shutil.which(command[0])]
+    return [*found, [sys.executable, "-m", "ziglang", "cc"]] if find_spec("ziglang") else found
+
+
+def _chosen() -> list[str]:
+    try:
+        return shlex.split(os.environ.get("CC", ""))
+    except ValueError:
+        return [os.environ["CC"]]
+
+
+def load_library(source: str) -> ctypes.PyDLL:
+    key = cache.digest(_runtime_digest(), shlex.join(_chosen()).encode(errors="replace"), source.encode())
+    if cached := cache.find(key):
+        with suppress(OSError):
+            return ctypes.PyDLL(str(cached))
+    failures = []
+    for command in compilers():
+        try:
+            library = _build(command, source, key)
+        except subprocess.CalledProcessError as error:
+            complaint = next(iter(error.stderr.strip().splitlines()), f"exit status {error.returncode}")
+            failures.append(f"{shlex.join(command)} failed: {complaint}")
+        except OSError as error:
+            failures.append(f"{shlex.join(command)} failed: {error}")
+        else:
+            if _chosen() and command != _chosen():
+                warn(f"the C compiler that CC names does not work, so {shlex.join(command)} was used")
+            return library
+    raise CannotCompile(
+        f"the C compiler does not work: {failures[0]}" if failures else "no C compiler was found", None, _ADVICE
+    )
+
+
+@memoised
+def _runtime_digest() -> bytes:
+    sources = (path.read_bytes() for path in sorted(_RUNTIME.glob("*.[ch]")))
+    return cache.digest(repr((_FLAGS, sys.platform, platform.machine())).encode(), *sources).encode()
+
+
+def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
+    def run(*arguments: str | Path) -> None:
+        whole = [*command, *_FLAGS, f"-I{_RUNTIME}", *arguments]
+        subprocess.run(whole, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", check=True)
+
+    with tempfile.TemporaryDirectory(prefix="declgram-", ignore_cleanup_errors=True) as name:
+        scratch = Path(name)
+        # The runtime is most of the work, and the same for every plan.
+        runtime_key = cache.digest(_runtime_digest(), shlex.join(command).encode(errors="replace"))
+        runtime = cache.find(runtime_key)
+        if not runtime:
+            runtime = scratch / "runtime.o"
+            includes = "".join(f'#include "{path.name}"\n' for path in sorted(_RUNTIME.glob("*.c")))
+            (scratch / "runtime.c").write_text(includes, encoding="ascii")
+            run("-c", scratch / "runtime.c", "-o", runtime)
+            cache.keep(runtime_key, runtime)
+        (scratch / "plan.c").write_text(source, encoding="ascii")
+        library = scratch / f"{key}.so"
+        run("-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
+        cache.keep(key, library)
+        try:
+            return ctypes.PyDLL(str(library))
+        except OSError:  # some systems let nothing run from the temporary folder
+            return ctypes.PyDLL(str(cache.find(key) or library))

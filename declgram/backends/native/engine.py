@@ -1,0 +1,138 @@
+"""Drives the compiled plan: hands it facts, and takes back forests."""
+
+from __future__ import annotations
+
+import ctypes
+import weakref
+from array import array
+from collections.abc import Mapping
+from ctypes import byref, c_uint32, c_void_p
+
+from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Wreckage, explain_stop
+from declgram.backends.native import bridge
+from declgram.backends.native.codec import Reader, Script
+from declgram.backends.native.compiler import load_library
+from declgram.backends.native.emit import emit
+from declgram.backends.native.layout import ranks_of
+from declgram.backends.native.sweeps import NativeSweeps
+from declgram.errors import DeclgramError
+from declgram.forest.forest import Forest
+from declgram.limits import Limit, LimitMet, Limits
+from declgram.planner.plan import Plan
+from declgram.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
+from declgram.terms import Predicate, Term, is_ground, predicate_of, variables
+
+
+class NativeEngine:
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        self._plan = plan
+        self._limits = limits
+        source, self._layout, self._places = emit(plan)
+        self._library = load_library(source)
+        self._library.dg_new.restype = c_void_p
+        self._settings = bridge.Settings.of(limits)
+        self._sweeps = NativeSweeps(self._library, self._settings)
+        self._rule_names = [rule.name for rule in plan.rules]
+
+        script = self._layout.script
+        self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
+        for predicate, facts in {
+            Predicate(GRAMMAR_BEGINS, 0): {GRAMMAR_BEGINS: 1.0},
+            **plan.program.facts.by_predicate,
+        }.items():
+            for fact, weight in facts.items():
+                self._write(script, predicate, fact, weight)
+            self._listed += facts
+        self._state: _State | None = self._stage_grammar()
+
+    def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
+        # Work that stops may leave the runtime halfway through anything, so only a state that finishes is kept.
+        state, self._state = self._state or self._stage_grammar(), None
+        if state.sentence is not facts:
+            script = Script(self._layout.atoms)
+            for fact, weight in {SENTENCE_BEGINS: 1.0, **facts}.items():
+                self._write(script, predicate_of(fact), fact, weight)
+            self._run(state, script)
+            state.sentence = facts
+        report = bridge.Report()
+        relation = c_uint32(self._layout.relations[also] if also else bridge.NONE)
+        self._check(state, self._library.dg_forest(state.pointer, relation, byref(report)))
+        self._state = state
+        return Deduction(self._forest(report), self._sweeps)
+
+    def _write(self, script: Script, predicate: Predicate, fact: Term, weight: float) -> None:
+        ranks = {} if is_ground(fact) else ranks_of(variables(fact))
+        script.fact(self._layout.relations[predicate], fact, weight, ranks)
+
+    def _stage_grammar(self) -> _State:
+        state = _State(self._library, self._settings)
+        if not state.pointer:
+            raise LimitMet(Limit.MEMORY).error(self._limits)
+        self._run(state, self._layout.script)
+        return state
+
+    def _run(self, state: _State, script: Script) -> None:
+        new_atoms = self._layout.atoms.names[state.atoms_known :]
+        state.atoms_known += len(new_atoms)
+        arrays = (
+            array("I", map(ord, "".join(new_atoms))),
+            array("I", map(len, new_atoms)),
+            script.words,
+            script.weights,
+        )
+        data = bridge.Input(*map(bridge.address, arrays), len(new_atoms), len(script.words))
+        self._check(state, self._library.dg_deduce(state.pointer, byref(data)))
+
+    def _forest(self, report: bridge.Report) -> Forest:
+        reader, node_terms = self._reader(report), report.node_terms.copy()
+        arrays = (view.copy() for view in (report.steps, report.first_step, report.cycles, report.facts))
+        steps, first_step, cycles, facts = arrays
+        weights = report.weights.copy("d")
+        return Forest(
+            self._plan.width, steps, first_step, cycles, facts, weights, self._rule_names,
+            lambda node: reader.term(node_terms[node]),
+        )  # fmt: skip
+
+    def _reader(self, report: bridge.Report) -> Reader:
+        return Reader(report.terms.copy(), self._layout.atoms.names, self._listed)
+
+    def _check(self, state: _State, status: int) -> None:
+        if status != bridge.DONE:
+            error = self._explain(state, status)
+            state.free()
+            raise error
+
+    def _explain(self, state: _State, status: int) -> DeclgramError:
+        def ask(item: int) -> tuple[bridge.Report, Term]:
+            report = bridge.Report()
+            answered = self._library.dg_wreckage(state.pointer, c_uint32(item), byref(report)) == bridge.DONE
+            return report, self._reader(report).term(report.culprit) if answered and report.culprit else "..."
+
+        report, culprit = ask(bridge.NONE)
+        stop: LimitMet | FaultMet | Refused
+        if status == bridge.REFUSED:
+            stop = Refused(culprit)
+        elif status >= min(Fault):
+            stop = FaultMet(
+                Fault(status),
+                culprit,
+                None if report.culprit_place == bridge.NONE else self._places[report.culprit_place],
+            )
+        else:
+            stop = LimitMet(Limit(status))
+        rules_of_items = report.items.memory().cast("I")[bridge.NODE_ORIGIN :: bridge.NODE_WORDS]
+        wreckage = Wreckage(
+            None if report.rule == bridge.NONE else report.rule, rules_of_items, lambda item: ask(item)[1]
+        )
+        return explain_stop(stop, wreckage, self._plan, self._limits)
+
+
+class _State:
+    """The runtime's memory: the grammar's layer, and that of the latest sentence."""
+
+    def __init__(self, library: ctypes.PyDLL, settings: bridge.Settings) -> None:
+        self.pointer = c_void_p(library.dg_new(byref(settings)))
+        self.free = weakref.finalize(self, library.dg_free, self.pointer)
+        self.free.atexit = False  # another thread may still be at work in it
+        self.atoms_known = 0
+        self.sentence: Mapping[Term, float] | None = None

@@ -1,0 +1,137 @@
+/* Each node's cheapest derivation. On cycles: Knuth (1977), or rounds of Bellman and Ford if a cost is negative. */
+#include "sweep.h"
+
+typedef struct { double cost, size; } Price;
+typedef struct { Price price; Word node; } Queued;
+typedef struct { Word head, step, next; } Use;
+
+typedef struct {
+    Guard *guard;
+    const Forest *forest;
+    Price *best;
+    Word *chosen;
+    uint8_t *tied;
+    VECTOR(Queued) heap;
+    VECTOR(Use) uses; /* the steps that stay in the component, chained by the child that they use */
+    Words last_use;
+} Auction;
+
+INLINE bool is_cheaper(Price a, Price b) { return a.cost < b.cost || (a.cost == b.cost && a.size < b.size); }
+
+/* Lets a step bid for its conclusion. True if it wins. */
+INLINE bool bid(Auction *auction, Word node, Word step)
+{
+    const Word *children = children_of(auction->forest, step);
+    Price price = {0, 1}, *best = &auction->best[node];
+    for (Word i = 0; i < auction->forest->width; i++) {
+        price.cost += auction->best[children[i]].cost;
+        price.size += auction->best[children[i]].size;
+    }
+    if (!(price.cost <= best->cost) || price.cost == INFINITY) return false;
+    if (price.cost == -INFINITY) price.size = 0;
+    if (!is_cheaper(price, *best)) {
+        auction->tied[node] |= price.size == best->size && step != auction->chosen[node];
+        return false;
+    }
+    *best = price;
+    auction->chosen[node] = step;
+    auction->tied[node] = false;
+    return true;
+}
+
+static void take_bids(Auction *auction, Word node)
+{
+    Word first = auction->forest->first_step[node], end = auction->forest->first_step[node + 1];
+    spend(auction->guard, end - first);
+    for (Word step = first; step < end; step++) bid(auction, node, step);
+}
+
+static void enqueue(Auction *auction, Word node)
+{
+    Queued entry = {auction->best[node], node};
+    PUSH(auction->guard, auction->heap, entry);
+    Queued *heap = auction->heap.at;
+    size_t i = auction->heap.count - 1;
+    for (; i && is_cheaper(entry.price, heap[(i - 1) / 2].price); i = (i - 1) / 2) heap[i] = heap[(i - 1) / 2];
+    heap[i] = entry;
+}
+
+static Queued dequeue(Auction *auction)
+{
+    Queued *heap = auction->heap.at, first = heap[0], last = POP(auction->heap);
+    size_t i = 0;
+    for (size_t child = 1; child < auction->heap.count; i = child, child = 2 * i + 1) {
+        child += child + 1 < auction->heap.count && is_cheaper(heap[child + 1].price, heap[child].price);
+        if (!is_cheaper(heap[child].price, last.price)) break;
+        heap[i] = heap[child];
+    }
+    heap[i] = last;
+    return first;
+}
+
+static void list_uses(Auction *auction, Component component)
+{
+    const Forest *forest = auction->forest;
+    ZEROED(auction->guard, auction->uses, 1); /* use 0 ends a chain */
+    ZEROED(auction->guard, auction->last_use, component.end - component.first);
+    for (Word node = component.first; node < component.end; node++)
+        for (Word step = forest->first_step[node]; step < forest->first_step[node + 1]; step++)
+            for (Word i = 0; i < forest->width; i++) {
+                Word child = children_of(forest, step)[i];
+                if (!is_within(component, child)) continue;
+                Word *last = &auction->last_use.at[child - component.first];
+                PUSH(auction->guard, auction->uses, (Use){node, step, *last});
+                *last = (Word)auction->uses.count - 1;
+            }
+}
+
+static void knuth(Auction *auction, Component component)
+{
+    for (Word node = component.first; node < component.end; node++)
+        if (auction->best[node].cost < INFINITY) enqueue(auction, node);
+    while (auction->heap.count) {
+        Queued settled = dequeue(auction);
+        if (is_cheaper(auction->best[settled.node], settled.price)) continue;
+        for (Word k = auction->last_use.at[settled.node - component.first]; k; k = auction->uses.at[k].next) {
+            spend(auction->guard, 1);
+            if (bid(auction, auction->uses.at[k].head, auction->uses.at[k].step)) enqueue(auction, auction->uses.at[k].head);
+        }
+    }
+}
+
+static void bellman_ford(Auction *auction, Component component)
+{
+    bool changed = true;
+    for (size_t round = 1; changed; round++) {
+        changed = false;
+        spend(auction->guard, auction->uses.count);
+        for (const Use *use = auction->uses.at + 1; use < auction->uses.at + auction->uses.count; use++) {
+            if (!bid(auction, use->head, use->step)) continue;
+            changed = true;
+            if (round > component.end - component.first) auction->best[use->head] = (Price){-INFINITY, 0};
+        }
+    }
+}
+
+/* The facts' values are costs. The results are each node's price, its step, and whether another step ties. */
+void cheapest_task(void *data)
+{
+    Sweep *sweep = data;
+    const Forest *forest = sweep->forest;
+    Auction auction = {.guard = &sweep->guard, .forest = forest,
+                       .best = sweep->results[0], .chosen = sweep->results[1], .tied = sweep->results[2]};
+    bool any_negative = false;
+    for (Word node = 1; node < forest->nodes; node++) auction.best[node] = (Price){INFINITY, 0};
+    for (Word i = 0; i < forest->fact_count; i++) {
+        auction.best[forest->facts[i]].cost = forest->fact_values[i];
+        any_negative |= forest->fact_values[i] < 0;
+    }
+    for (Word node = 1, cycles = 0; node < forest->nodes; node++) {
+        take_bids(&auction, node);
+        if (cycles < forest->cycle_count && cycle(forest, cycles).end == node + 1) {
+            Component component = cycle(forest, cycles++);
+            list_uses(&auction, component);
+            (any_negative ? bellman_ford : knuth)(&auction, component);
+        }
+    }
+}

@@ -1,0 +1,90 @@
+/* Memory, time and Ctrl-C. Work that cannot go on calls stop(), which jumps back to the entry point. */
+#ifndef DECLGRAM_GUARD_H
+#define DECLGRAM_GUARD_H
+
+#include <setjmp.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define EXPORT __attribute__((visibility("default")))
+#define INLINE static inline __attribute__((always_inline))
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+typedef uint32_t Word;
+#define NONE UINT32_MAX
+
+/* The numbers are those of Limit in limits.py and Fault in backends/engine.py. */
+typedef enum {
+    DONE,
+    LIMIT_ITEMS, LIMIT_DEPTH, LIMIT_MEMORY, LIMIT_TIME, LIMIT_TERM_SIZE, LIMIT_HELPER_DEPTH, LIMIT_HELPER_CALLS,
+    LIMIT_COUNT_SIZE, LIMIT_WEIGHT_RANGE,
+    FAULT_UNBOUND = 20, FAULT_NOT_A_NUMBER, FAULT_NOT_AN_INTEGER, FAULT_NOT_A_LIST, FAULT_NOT_A_NAME, FAULT_OVERFLOW,
+    FAULT_UNDEFINED, FAULT_OPEN_FACT_UNBOUND,
+    REFUSED = 40, INTERRUPTED,
+    FAILED /* a built-in has no answer; never leaves the runtime */
+} Status;
+
+/* As Settings in bridge.py. */
+typedef struct {
+    uint64_t max_items, max_depth, max_bytes, max_term_size;
+    uint64_t max_helper_depth, max_helper_calls, early_helper_calls, max_count_bits;
+    double timeout;
+    /* Python's own functions: other threads run while we work, and its signal handlers when we poll. */
+    void *(*release_python)(void);
+    void (*acquire_python)(void *);
+    int (*check_signals)(void);
+} Settings;
+
+typedef struct Block Block;
+
+typedef struct {
+    Settings settings;
+    jmp_buf *escape;
+    Status status;
+    Block *blocks; /* every allocation, so that a jump leaks nothing */
+    size_t bytes;
+    int64_t fuel;
+    double deadline, next_signal_check;
+    void *python;
+} Guard;
+
+_Noreturn void stop(Guard *, Status);
+void poll_guard(Guard *);
+void start_clock(Guard *);
+
+/* Runs task(data) without Python's lock, and says how it ended. */
+Status guarded(Guard *, void (*task)(void *), void *data);
+
+void *allocate(Guard *, size_t count, size_t size); /* zeroed */
+void *enlarge(Guard *, void *memory, size_t *room, size_t needed, size_t size);
+void release(Guard *, void *memory);
+void release_all(Guard *);
+
+INLINE void spend(Guard *guard, size_t work)
+{
+    if (UNLIKELY((guard->fuel -= (int64_t)work) < 0)) poll_guard(guard);
+}
+
+#define VECTOR(Type) struct { Type *at; size_t count, room; }
+#define RESERVE(guard, v, extra) \
+    ((void)(UNLIKELY((v).count + (extra) >= (v).room) && \
+            ((v).at = enlarge(guard, (v).at, &(v).room, (v).count + (extra), sizeof *(v).at))))
+#define PUSH(guard, v, ...) (RESERVE(guard, v, 1), (void)((v).at[(v).count++] = (__VA_ARGS__)))
+#define POP(v) ((v).at[--(v).count])
+#define TOP(v) ((v).at[(v).count - 1])
+#define ZEROED(guard, v, length) \
+    ((v).count = 0, RESERVE(guard, v, length), (v).count = (length), (void)memset((v).at, 0, (v).count * sizeof *(v).at))
+
+typedef VECTOR(Word) Words;
+
+INLINE void push_words(Guard *guard, Words *words, const Word *source, size_t count)
+{
+    RESERVE(guard, *words, count);
+    Word *target = words->at + words->count;
+    words->count += count;
+    for (size_t i = 0; i < count; i++) target[i] = source[i];
+}
+
+#endif

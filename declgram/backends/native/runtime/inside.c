@@ -1,0 +1,201 @@
+/* Inside and outside weights, as forest/evaluation.py and forest/equations.py define them. */
+#include "sweep.h"
+
+#define MAX_EXPONENT 0x1p61
+#define ROUNDING 0x1p-48
+#define NEAR_CRITICAL 1e-7 /* a double root is only found to the square root of the rounding error */
+
+typedef struct { Word head, step; } CyclicStep;
+
+typedef struct {
+    Guard *guard;
+    const Forest *forest;
+    Weight *inside, *outside;
+    Component component;
+    VECTOR(CyclicStep) cyclic;
+    VECTOR(Weight) residual, update;
+    LinearSystem system;
+} Pass;
+
+INLINE Weight step_weight(const Weight *inside, const Word *children, size_t width)
+{
+    Weight weight = inside[children[0]];
+#pragma GCC unroll 4
+    for (size_t i = 1; i < width; i++) weight = raw_product(weight, inside[children[i]]);
+    return weight;
+}
+
+INLINE Weight sum_steps_of_width(const Pass *pass, Word node, size_t width)
+{
+    Weight sum = ZERO;
+    const Forest *forest = pass->forest;
+    for (size_t step = forest->first_step[node]; step < forest->first_step[node + 1]; step++)
+        accumulate(&sum, step_weight(pass->inside, forest->steps + step * (width + 1) + 1, width));
+    return sum;
+}
+
+static Weight sum_steps(const Pass *pass, Word node)
+{
+    Word width = pass->forest->width;
+    spend(pass->guard, pass->forest->first_step[node + 1] - pass->forest->first_step[node]);
+    Weight sum = width == 2 ? sum_steps_of_width(pass, node, 2)
+               : width == 3 ? sum_steps_of_width(pass, node, 3) : sum_steps_of_width(pass, node, width);
+    if (fabs(sum.exponent) > MAX_EXPONENT) stop(pass->guard, LIMIT_WEIGHT_RANGE);
+    return normal(sum);
+}
+
+/* The product of a step's children, but for one. */
+static Weight siblings(const Pass *pass, const Word *children, Word skipped)
+{
+    Weight weight = ONE;
+    for (Word i = 0; i < pass->forest->width; i++)
+        if (i != skipped) weight = raw_product(weight, pass->inside[children[i]]);
+    return weight;
+}
+
+/* Lists the steps that stay in a component. True if none has two children in it. */
+static bool enter_cycle(Pass *pass, Component component)
+{
+    const Forest *forest = pass->forest;
+    bool linear = true;
+    pass->component = component;
+    pass->cyclic.count = 0;
+    for (Word node = component.first; node < component.end; node++)
+        for (Word step = forest->first_step[node]; step < forest->first_step[node + 1]; step++) {
+            if (!is_cyclic_step(forest, component, step)) continue;
+            Word unknowns = 0;
+            for (Word i = 0; i < forest->width; i++) unknowns += is_within(component, children_of(forest, step)[i]);
+            linear &= unknowns == 1;
+            PUSH(pass->guard, pass->cyclic, (CyclicStep){node - component.first, step});
+        }
+    return linear;
+}
+
+static void set_up_jacobian(Pass *pass, bool transposed)
+{
+    Component component = pass->component;
+    begin_system(pass->guard, &pass->system, component.end - component.first);
+    for (size_t k = 0; k < pass->cyclic.count; k++) {
+        const Word *children = children_of(pass->forest, pass->cyclic.at[k].step);
+        for (Word i = 0; i < pass->forest->width; i++) {
+            if (!is_within(component, children[i])) continue;
+            Word head = pass->cyclic.at[k].head, child = children[i] - component.first;
+            add_entry(pass->guard, &pass->system, transposed ? child : head, transposed ? head : child, siblings(pass, children, i));
+        }
+    }
+}
+
+/* What a linear step leaves out: the terms of second and higher order in the update. */
+static void find_residual(Pass *pass)
+{
+    ZEROED(pass->guard, pass->residual, pass->update.count);
+    for (size_t k = 0; k < pass->cyclic.count; k++) {
+        const Word *children = children_of(pass->forest, pass->cyclic.at[k].step);
+        Weight constant = ONE, linear = ZERO, higher = ZERO;
+        for (Word i = 0; i < pass->forest->width; i++) {
+            Weight value = pass->inside[children[i]], after = value, change = ZERO;
+            if (is_within(pass->component, children[i])) change = pass->update.at[children[i] - pass->component.first];
+            accumulate(&after, change);
+            higher = product(higher, after);
+            accumulate(&higher, product(linear, change));
+            linear = product(linear, value);
+            accumulate(&linear, product(constant, change));
+            constant = product(constant, value);
+        }
+        accumulate(&pass->residual.at[pass->cyclic.at[k].head], normal(higher));
+    }
+    spend(pass->guard, pass->cyclic.count);
+}
+
+/* The largest ratio of a change to its value, among the values that can still change. */
+static double largest_share(const Weight *changes, const Weight *values, size_t count)
+{
+    double largest = 0;
+    for (size_t i = 0; i < count; i++)
+        if (changes[i].mantissa > 0 && !isinf(values[i].mantissa)) {
+            Weight share = {changes[i].mantissa / values[i].mantissa, changes[i].exponent - values[i].exponent};
+            largest = fmax(largest, to_double(share));
+        }
+    return largest;
+}
+
+static void newton(Pass *pass, Component component)
+{
+    size_t size = component.end - component.first;
+    Weight *values = pass->inside + component.first;
+    enter_cycle(pass, component);
+    ZEROED(pass->guard, pass->residual, size);
+    ZEROED(pass->guard, pass->update, size);
+    for (Word i = 0; i < size; i++) pass->residual.at[i] = sum_steps(pass, component.first + i);
+    double last_change = INFINITY, left_over = INFINITY;
+    while (left_over > 0 && last_change > 0x1p-53) {
+        memcpy(pass->update.at, pass->residual.at, size * sizeof(Weight));
+        set_up_jacobian(pass, false);
+        solve_system(pass->guard, &pass->system, pass->update.at, ROUNDING);
+        /* At a double root the equations hold long before the values are exact, and rounding may then tip them into
+         * seeming to diverge. So once they hold, go on only while the updates shrink. */
+        double change = largest_share(pass->update.at, values, size);
+        if (left_over < ROUNDING && change > 0.75 * last_change) return;
+        last_change = change;
+        find_residual(pass);
+        for (size_t i = 0; i < size; i++) {
+            accumulate(&values[i], pass->update.at[i]);
+            values[i] = normal(values[i]);
+        }
+        left_over = largest_share(pass->residual.at, values, size);
+        if (left_over >= ROUNDING) last_change = INFINITY;
+    }
+}
+
+static void find_inside(Pass *pass)
+{
+    const Forest *forest = pass->forest;
+    pass->inside[0] = ONE;
+    for (Word i = 0; i < forest->fact_count; i++) pass->inside[forest->facts[i]] = normal((Weight){forest->fact_values[i], 0});
+    for (Word node = 1, cycles = 0; node < forest->nodes; node++) {
+        if (cycles < forest->cycle_count && cycle(forest, cycles).first == node) {
+            newton(pass, cycle(forest, cycles));
+            node = cycle(forest, cycles++).end - 1;
+        } else if (forest->first_step[node] < forest->first_step[node + 1]) {
+            pass->inside[node] = sum_steps(pass, node);
+        }
+    }
+}
+
+/* Hands a node's outside weight down to those of its children that come before `limit`. */
+static void hand_down(Pass *pass, Word node, Word limit)
+{
+    const Forest *forest = pass->forest;
+    Weight own = pass->outside[node] = normal(pass->outside[node]);
+    spend(pass->guard, forest->first_step[node + 1] - forest->first_step[node]);
+    for (Word step = forest->first_step[node]; step < forest->first_step[node + 1]; step++) {
+        const Word *children = children_of(forest, step);
+        for (Word i = 0; i < forest->width; i++)
+            if (children[i] && children[i] < limit) accumulate(&pass->outside[children[i]], raw_product(own, siblings(pass, children, i)));
+    }
+}
+
+static void find_outside(Pass *pass)
+{
+    const Forest *forest = pass->forest;
+    pass->outside[forest->nodes - 1] = ONE;
+    for (Word end = forest->nodes, cycles = forest->cycle_count; end > 1;) {
+        Component component = {end - 1, end};
+        if (cycles && cycle(forest, cycles - 1).end == end) {
+            component = cycle(forest, --cycles);
+            bool linear = enter_cycle(pass, component);
+            set_up_jacobian(pass, true);
+            solve_system(pass->guard, &pass->system, pass->outside + component.first, linear ? ROUNDING : NEAR_CRITICAL);
+        }
+        while (end > component.first) hand_down(pass, --end, component.first);
+    }
+}
+
+/* The results are the inside weights and, unless it is NULL, the outside weights. Both come zeroed. */
+void inside_task(void *data)
+{
+    Sweep *sweep = data;
+    Pass pass = {.guard = &sweep->guard, .forest = sweep->forest, .inside = sweep->results[0], .outside = sweep->results[1]};
+    find_inside(&pass);
+    if (pass.outside) find_outside(&pass);
+}

@@ -1,0 +1,211 @@
+/* Runs conditions and helpers top-down, on stacks of its own, and remembers each condition's answers. */
+#include "engine.h"
+
+#define MAX_CLAUSES_UNINDEXED 8
+
+/* The machine's registers. A caller of NONE is the condition itself. */
+typedef struct {
+    Word pc, frame, caller;
+    uint64_t calls_left;
+} Machine;
+
+static Ref operand(const Engine *e, const Machine *m, Word offset)
+{
+    return ref(e->constants.at[plan.code[m->pc + offset]], m->frame);
+}
+
+static Word *counter(Engine *e, const Machine *m) { return &e->cells.at[m->frame + plan.code[m->pc + 1]].frame; }
+
+static void push_choice(Engine *e, const Machine *m, Word pc, Word next_clause, Cursor cursor)
+{
+    Choice choice = {mark(e), pc, m->frame, m->caller, (Word)e->callers.count, next_clause, cursor};
+    PUSH(&e->guard, e->choices, choice);
+}
+
+static bool uses_index(const Engine *e, Word pc)
+{
+    return e->relations[plan.code[pc + 1]].nodes.count > MAX_CLAUSES_UNINDEXED;
+}
+
+/* Leaves a choice among the clauses; resume() enters the first. */
+static void call(Engine *e, Machine *m)
+{
+    if (!m->calls_left--) stop(&e->guard, LIMIT_HELPER_CALLS);
+    if (m->caller != NONE && e->callers.at[m->caller].depth >= e->guard.settings.max_helper_depth)
+        stop(&e->guard, LIMIT_HELPER_DEPTH);
+    Cursor cursor = {0, 0};
+    if (uses_index(e, m->pc)) {
+        Word index = plan.code[m->pc + 2];
+        bool only_facts = e->nodes.at[e->relations[plan.code[m->pc + 1]].nodes.at[0]].weight > 0; /* see add_row */
+        Ref keys[MAX_KEYS];
+        for (Word i = 0; i < plan.open_indexes[index].keys; i++) {
+            keys[i] = dereference(e, ref(argument(e, operand(e, m, 4).term, i), m->frame));
+            if (only_facts && TAG(keys[i].term) == OPEN_COMPOUND) { /* it may be ground by now, and a better key */
+                size_t numbering = begin_numbering(e);
+                keys[i].term = canonical(e, keys[i], numbering);
+                end_numbering(e, numbering);
+            }
+        }
+        cursor = open_cursor(e, index, keys);
+    }
+    push_choice(e, m, m->pc, 0, cursor);
+}
+
+/* Goes back to the latest choice that has an alternative left. */
+static bool resume(Engine *e, Machine *m)
+{
+    while (e->choices.count) {
+        spend(&e->guard, 1);
+        Choice *choice = &TOP(e->choices);
+        backtrack(e, choice->mark);
+        e->callers.count = choice->callers;
+        *m = (Machine){choice->pc, choice->frame, choice->caller, m->calls_left};
+        if (choice->next_clause == NONE) { /* left by TRY */
+            e->choices.count--;
+            return true;
+        }
+        const Words *clauses = &e->relations[plan.code[m->pc + 1]].nodes;
+        Word clause = 0;
+        if (uses_index(e, m->pc)) clause = next_candidate(e, choice->cursor);
+        else if (choice->next_clause < clauses->count) clause = clauses->at[choice->next_clause++];
+        if (!clause || clause == TOP(*clauses)) e->choices.count--;
+        Word frame = (Word)e->cells.count;
+        if (!clause || !unify_row(e, operand(e, m, 3), clause)) continue;
+        Word depth = m->caller == NONE ? 1 : e->callers.at[m->caller].depth + 1;
+        PUSH(&e->guard, e->callers, (Caller){m->pc + 5, m->frame, m->caller, depth});
+        *m = (Machine){e->nodes.at[clause].origin, frame, (Word)e->callers.count - 1, m->calls_left};
+        return true;
+    }
+    return false;
+}
+
+static bool primitive(Engine *e, Machine *m)
+{
+    Status status = run_primitive(e, (Primitive)plan.code[m->pc + 1], operand(e, m, 2));
+    if (status != DONE && status != FAILED) {
+        e->culprit = canonical(e, operand(e, m, 2), begin_numbering(e));
+        e->culprit_place = plan.code[m->pc + 3];
+        stop(&e->guard, status);
+    }
+    m->pc += 4;
+    return status == DONE;
+}
+
+static void collect(Engine *e, const Machine *m)
+{
+    size_t numbering = begin_numbering(e);
+    Word answer[2] = {canonical(e, operand(e, m, 1), numbering), 0};
+    answer[1] = end_numbering(e, numbering);
+    push_words(&e->guard, &e->collected, answer, 2);
+}
+
+/* Makes one list of findall's answers, each with variables of its own. */
+static bool deliver(Engine *e, Machine *m)
+{
+    size_t first = *counter(e, m), numbering = begin_numbering(e);
+    e->scratch.count = 0;
+    for (size_t i = first; i < e->collected.count; i += 2) {
+        Term answer = canonical(e, ref(e->collected.at[i], new_frame(e, e->collected.at[i + 1])), numbering);
+        PUSH(&e->guard, e->scratch, answer);
+    }
+    e->collected.count = first;
+    Term list = list_term(e, e->scratch.at, e->scratch.count);
+    bool unified = unify(e, ref(list, new_frame(e, end_numbering(e, numbering))), operand(e, m, 2));
+    m->pc += 3;
+    return unified;
+}
+
+/* Appends an answer to the memo, unless the same one has been given. */
+static void answer(Engine *e, const Machine *m, Word outputs, Words *answers, size_t start)
+{
+    size_t numbering = begin_numbering(e);
+    RESERVE(&e->guard, *answers, outputs + 1);
+    Word *row = answers->at + answers->count;
+    for (Word i = 0; i < outputs; i++) row[1 + i] = canonical(e, cell_ref(m->frame + plan.code[m->pc + 1 + i]), numbering);
+    row[0] = end_numbering(e, numbering);
+    if (answers->at[start] == 1) /* most conditions have one answer, and need no table */
+        if (!e->distinct_answers.count) *table_put(&e->guard, &e->distinct_answers, answers->at + start + 2, outputs, 1) = 1;
+    if (answers->at[start]) {
+        if (table_get(&e->distinct_answers, row + 1, outputs, 1)) return;
+        *table_put(&e->guard, &e->distinct_answers, row + 1, outputs, 1) = 1;
+    }
+    answers->count += outputs + 1;
+    answers->at[start]++;
+}
+
+static void run(Engine *e, Machine m, Word outputs, Words *answers, size_t start)
+{
+    for (bool going = true; going || resume(e, &m);) {
+        const Word *instruction = plan.code + m.pc;
+        going = true;
+        switch (instruction[0]) {
+        case RETURN: {
+            Caller caller = e->callers.at[m.caller];
+            m = (Machine){caller.pc, caller.frame, caller.caller, m.calls_left};
+            spend(&e->guard, 1);
+            break;
+        }
+        case CALL: call(e, &m); going = false; break;
+        case PRIMITIVE: going = primitive(e, &m); break;
+        case TRY: push_choice(e, &m, instruction[1], NONE, (Cursor){0, 0}); m.pc += 2; break;
+        case JUMP: m.pc = instruction[1]; break;
+        case REMEMBER: *counter(e, &m) = (Word)e->choices.count; m.pc += 2; break;
+        case COMMIT: e->choices.count = *counter(e, &m); m.pc += 2; break;
+        case GATHER: *counter(e, &m) = (Word)e->collected.count; m.pc += 2; break;
+        case COLLECT: collect(e, &m); going = false; break;
+        case DELIVER: going = deliver(e, &m); break;
+        default:
+            answer(e, &m, outputs, answers, start);
+            if (!outputs) return;
+            going = false;
+        }
+    }
+}
+
+/* A test that runs ahead of its place must not report what the written order might never meet: it passes instead. */
+static void run_early(Engine *e, Machine m, Words *answers, size_t start)
+{
+    jmp_buf escape, *outer = e->guard.escape;
+    e->guard.escape = &escape;
+    if (!setjmp(escape)) run(e, m, 0, answers, start);
+    e->guard.escape = outer;
+    Status status = e->guard.status;
+    if (status == LIMIT_MEMORY || status == LIMIT_TIME || status == INTERRUPTED) stop(&e->guard, status);
+    if (status == DONE) return;
+    e->guard.status = DONE;
+    PUSH(&e->guard, *answers, 0);
+    answers->at[start] = 1;
+}
+
+/* Where, in the site's memo, the answers for these inputs begin. */
+size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
+{
+    const SiteSpec *site = &plan.sites[number];
+    const Settings *settings = &e->guard.settings;
+    Memo *memo = &e->memos[number];
+    size_t start = memo->answers.count;
+    PUSH(&e->guard, memo->answers, 0);
+
+    Mark before = mark(e);
+    Word input_frame = new_frame(e, variables), frame = new_frame(e, site->cells);
+    for (Word i = 0; i < site->inputs; i++) e->cells.at[frame + i] = ref(inputs[i], input_frame);
+    e->choices.count = e->callers.count = e->collected.count = 0;
+    if (site->early) run_early(e, (Machine){site->pc, frame, NONE, settings->early_helper_calls}, &memo->answers, start);
+    else run(e, (Machine){site->pc, frame, NONE, settings->max_helper_calls}, site->outputs, &memo->answers, start);
+    backtrack(e, before);
+    table_clear(&e->guard, &e->distinct_answers);
+
+    *table_put(&e->guard, &memo->table, inputs, site->inputs, 1) = (Word)start + 1;
+    e->memo_words += memo->answers.count - start + 4 * (site->inputs + 1);
+    return start;
+}
+
+void forget_answers(Engine *e, bool all)
+{
+    for (Word site = 0; site < plan.site_count; site++) {
+        if (!all && !plan.sites[site].sees_sentence) continue;
+        table_clear(&e->guard, &e->memos[site].table);
+        e->memos[site].answers.count = 0;
+    }
+    if (all) e->memo_words = 0;
+}

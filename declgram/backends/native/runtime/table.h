@@ -1,0 +1,57 @@
+/* Hash tables of words. Callers pass the widths of keys and values as constants, so each use is specialised. */
+#ifndef DECLGRAM_TABLE_H
+#define DECLGRAM_TABLE_H
+
+#include "guard.h"
+
+/* A slot is a key and then its values. The first value is never 0: that marks an empty slot. */
+typedef struct {
+    Word *slots;
+    Word mask, count;
+} Table;
+
+/* A table from keys to lists of entries. Each list is contiguous in the pool; a slot holds its length and offset. */
+typedef struct {
+    Table table;
+    Words pool;
+} Buckets;
+
+INLINE uint64_t mix(uint64_t hash, Word word)
+{
+    return (hash + word + 1) * 0x9E3779B97F4A7C15u;
+}
+
+INLINE Word finish_hash(uint64_t hash)
+{
+    return (Word)(((hash ^ hash >> 32) * 0xD6E8FEB86659FD93u) >> 32);
+}
+
+INLINE Word hash_words(const Word *words, size_t count)
+{
+    uint64_t hash = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++) hash = mix(hash, words[i]);
+    return finish_hash(hash);
+}
+
+/* The values under a key, or NULL. */
+INLINE Word *table_get(const Table *table, const Word *key, size_t keys, size_t values)
+{
+    if (!table->count) return NULL;
+    for (Word i = hash_words(key, keys);; i++) {
+        Word *slot = table->slots + (i & table->mask) * (keys + values), difference = 0;
+        if (!slot[keys]) return NULL;
+#pragma GCC unroll 8
+        for (size_t k = 0; k < keys; k++) difference |= slot[k] ^ key[k];
+        if (!difference) return slot + keys;
+    }
+}
+
+/* Adds a key that is not there yet. The caller fills in the values. */
+Word *table_put(Guard *, Table *, const Word *key, size_t keys, size_t values);
+void table_clear(Guard *, Table *);
+
+void bucket_add(Guard *, Buckets *, const Word *key, size_t keys, const Word *entry, size_t width);
+void buckets_clear(Guard *, Buckets *);
+
+#endif

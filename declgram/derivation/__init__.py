@@ -1,0 +1,1 @@
+"""Single derivations, taken out of the forest to be looked at."""

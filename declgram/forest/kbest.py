@@ -1,0 +1,119 @@
+"""Derivations from the heaviest down, made only when asked for.
+
+Huang and Chiang (2005), algorithm 3. It ends on cycles too: the next derivation of a node only needs the next
+derivations of parts of its last, and those have fewer steps.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from declgram.forest.forest import ROOT_RULE, Forest
+from declgram.forest.sweeps import Cheapest, step_cost
+from declgram.terms import order_key
+
+
+class _Step:
+    """A step, which among equally good ones sorts by rule name and then by the term order of its antecedents."""
+
+    def __init__(self, forest: Forest, number: int) -> None:
+        self._forest = forest
+        self.number = number
+        self.children = forest.children(number)
+
+    @cached_property
+    def _key(self) -> tuple[object, ...]:
+        rule = self._forest.rule(self.number)
+        name = "" if rule == ROOT_RULE else self._forest.rule_names[rule]
+        return (name, *(order_key(self._forest.term(child)) for child in self.children))
+
+    def __lt__(self, other: _Step) -> bool:
+        return self._key < other._key
+
+
+class Choice(NamedTuple):
+    """A derivation of an item: a step, and for each of its children the rank of the derivation to take."""
+
+    cost: float
+    size: float
+    step: _Step
+    ranks: tuple[int, ...]
+
+
+class _Node:
+    def __init__(self, best: Choice) -> None:
+        self.found = [best]
+        self.candidates: list[Choice] | None = None  # made when the second best is asked for
+        self.exhausted = False
+
+
+class Ranking:
+    def __init__(self, forest: Forest, cheapest: Cheapest) -> None:
+        self._forest = forest
+        self._cheapest = cheapest
+        self._nodes: dict[int, _Node] = {}
+
+    def choice(self, node: int, rank: int) -> Choice | None:
+        """An item's derivation of this rank, counted from 0. None if it has no more."""
+        if self._cheapest.cost[node] == math.inf:
+            return None
+        wanted = [(node, rank)]
+        while wanted:
+            if self._is_settled(*wanted[-1]):
+                wanted.pop()
+            elif needs := [each for each in self._needs(wanted[-1][0]) if not self._is_settled(*each)]:
+                wanted += needs
+            else:
+                self._advance(wanted[-1][0])
+        found = self._node(node).found
+        return found[rank] if rank < len(found) else None
+
+    def _node(self, node: int) -> _Node:
+        if node not in self._nodes:
+            steps = self._forest.steps_of(node) if self._cheapest.tied[node] else [self._cheapest.step[node]]
+            self._nodes[node] = _Node(min(self._first_choice(step) for step in steps))
+        return self._nodes[node]
+
+    def _first_choice(self, number: int) -> Choice:
+        step = _Step(self._forest, number)
+        return self._choice(step, (0,) * len(step.children))
+
+    def _choice(self, step: _Step, ranks: tuple[int, ...]) -> Choice:
+        parts = [
+            self._nodes[child].found[rank][:2] if rank else (self._cheapest.cost[child], self._cheapest.size[child])
+            for child, rank in zip(step.children, ranks, strict=True)
+        ]
+        return Choice(*step_cost(parts), step, ranks)
+
+    def _is_settled(self, node: int, rank: int) -> bool:
+        state = self._node(node)
+        return rank < len(state.found) or state.exhausted
+
+    def _successors(self, last: Choice) -> Iterator[int]:
+        """The children whose rank may grow. None before the last that has grown, so no choice is made twice."""
+        grown = max((position for position, rank in enumerate(last.ranks) if rank), default=0)
+        return (p for p in range(grown, len(last.ranks)) if self._forest.steps_of(last.step.children[p]))
+
+    def _needs(self, node: int) -> list[tuple[int, int]]:
+        last = self._node(node).found[-1]
+        return [(last.step.children[position], last.ranks[position] + 1) for position in self._successors(last)]
+
+    def _advance(self, node: int) -> None:
+        state = self._node(node)
+        last = state.found[-1]
+        if state.candidates is None:
+            others = (self._first_choice(step) for step in self._forest.steps_of(node) if step != last.step.number)
+            state.candidates = [choice for choice in others if choice.cost < math.inf]
+            heapq.heapify(state.candidates)
+        for position in self._successors(last):
+            ranks = (*last.ranks[:position], last.ranks[position] + 1, *last.ranks[position + 1 :])
+            if ranks[position] < len(self._node(last.step.children[position]).found):
+                heapq.heappush(state.candidates, self._choice(last.step, ranks))
+        if state.candidates:
+            state.found.append(heapq.heappop(state.candidates))
+        else:
+            state.exhausted = True

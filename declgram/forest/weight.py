@@ -1,0 +1,58 @@
+"""Weights that neither underflow nor overflow, however long the sentence."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, InvalidOperation, Overflow, Underflow
+from typing import NamedTuple
+
+PRECISE = Context(prec=60, Emax=MAX_EMAX, Emin=MIN_EMIN, traps=[InvalidOperation, Overflow, Underflow])
+
+
+class Weight(NamedTuple):
+    """mantissa * 2 ** exponent, as `Weight` in the C runtime."""
+
+    mantissa: float
+    exponent: float = 0.0
+
+    @classmethod
+    def from_decimal(cls, number: Decimal) -> Weight:
+        if not number or number.is_infinite():
+            return cls(float(number))
+        exponent = int(number.adjusted() * math.log2(10))
+        mantissa, rest = math.frexp(float(PRECISE.divide(number, PRECISE.power(2, exponent))))
+        return cls(mantissa, exponent + rest)
+
+    def times(self, other: Weight) -> Weight:
+        if not self.mantissa or not other.mantissa:
+            return Weight(0.0)
+        mantissa, exponent = math.frexp(self.mantissa * other.mantissa)
+        return Weight(mantissa, self.exponent + other.exponent + exponent)
+
+    def over(self, other: Weight) -> Weight:
+        return self.times(Weight(1 / other.mantissa, -other.exponent))
+
+    def __float__(self) -> float:
+        try:
+            return math.ldexp(self.mantissa, int(self.exponent)) if 0 < self.mantissa < math.inf else self.mantissa
+        except OverflowError:
+            return math.inf
+
+    @property
+    def log(self) -> float:
+        if not 0 < self.mantissa < math.inf:
+            return math.inf if self.mantissa else -math.inf
+        if abs(self.exponent) < 1000:
+            return math.log(float(self))
+        return math.log(self.mantissa) + self.exponent * math.log(2)
+
+
+class Weights:
+    """One weight for each node of a forest."""
+
+    def __init__(self, pairs: Sequence[float]) -> None:
+        self.pairs = pairs
+
+    def __getitem__(self, node: int) -> Weight:
+        return Weight(self.pairs[2 * node], self.pairs[2 * node + 1])

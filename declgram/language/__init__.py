@@ -1,0 +1,1 @@
+"""The rule language: from `.dg` text to a checked `Program`."""

@@ -1,0 +1,49 @@
+"""Gathers listed facts into a set of distinct facts with weights."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+from declgram.errors import DeclgramError, Place, warn_each
+from declgram.language.syntax import Fact
+from declgram.terms import Predicate, Term, abbreviate, predicate_of
+from declgram.terms.unification import canonical
+
+
+class Listing:
+    """Distinct facts in the order first listed. Those of weight zero are kept: an open parameter must know them."""
+
+    def __init__(self, facts: Iterable[Fact] = ()) -> None:
+        self.written: dict[Term, Fact] = {}
+        repeats: list[tuple[str, Place | None]] = []
+        for fact in facts:
+            term = canonical(fact.term)
+            if (first := self.written.get(term)) is None:
+                self.written[term] = fact
+            else:
+                self.written[term] = first._replace(weight=add_weights(first, fact))
+                also = f" (first at {first.place})" if first.place and len(repeats) < 10 else ""
+                repeats.append((f"{abbreviate(fact.term)} is a duplicate{also}", fact.place))
+        warn_each(repeats, "A repeated fact counts once, and its written weights add.")
+        self.by_predicate: dict[Predicate, dict[Term, float]] = {}
+        for term, fact in self.written.items():
+            self.by_predicate.setdefault(predicate_of(term), {})[term] = 1.0 if fact.weight is None else fact.weight
+
+    @property
+    def weighted(self) -> bool:
+        return any(fact.weight is not None for fact in self.written.values())
+
+    def present(self, predicate: Predicate) -> list[Term]:
+        return [term for term, weight in self.by_predicate.get(predicate, {}).items() if weight]
+
+
+def add_weights(first: Fact, second: Fact) -> float | None:
+    """The weight of a fact that is listed twice."""
+    if first.weight is None or second.weight is None:
+        return second.weight if first.weight is None else first.weight
+    if math.isinf(first.weight + second.weight):
+        raise DeclgramError(
+            f"the weights of {abbreviate(first.term)} add up to infinity", second.place, "Scale them down."
+        )
+    return first.weight + second.weight

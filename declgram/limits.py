@@ -1,0 +1,80 @@
+"""The limits that stop runaway work. Every backend keeps to the same ones."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, fields
+from enum import IntEnum
+
+from declgram.errors import DeclgramError, LimitError
+
+MAX_TERM_SIZE = 1_000_000
+MAX_HELPER_DEPTH = 250_000
+MAX_HELPER_CALLS = 20_000_000
+EARLY_HELPER_CALLS = 10_000  # what a test may spend ahead of its written place
+MAX_COUNT_BITS = 1 << 22
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """How far the work on one sentence may go. `timeout` is in seconds and `max_memory` in megabytes."""
+
+    max_items: int = 10_000_000
+    max_depth: int = 5_000
+    max_memory: int = 4_000
+    timeout: float | None = None
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            value = getattr(self, field.name)
+            if value is not None and not value > 0:
+                raise DeclgramError(f"the limit {field.name} must be above zero, not {value}")
+
+
+class Limit(IntEnum):
+    """Which limit was met. The numbers are those of `Status` in the C runtime."""
+
+    ITEMS = 1
+    DEPTH = 2
+    MEMORY = 3
+    TIME = 4
+    TERM_SIZE = 5
+    HELPER_DEPTH = 6
+    HELPER_CALLS = 7
+    COUNT_SIZE = 8
+    WEIGHT_RANGE = 9
+
+
+class LimitMet(Exception):
+    """Raised deep in the work, and turned into a `LimitError` by a caller that knows what was going on."""
+
+    def __init__(self, limit: Limit) -> None:
+        super().__init__(limit)
+        self.limit = limit
+
+    def error(self, limits: Limits) -> LimitError:
+        cause, flag = {
+            Limit.ITEMS: (f"more than {limits.max_items:,} items", "--max-items"),
+            Limit.DEPTH: (f"a term depth of more than {limits.max_depth:,}", "--max-depth"),
+            Limit.MEMORY: (f"out of memory, with at most {limits.max_memory:,} MB allowed", "--max-memory"),
+            Limit.TIME: (f"timeout after {limits.timeout or 0:g} s", "--timeout"),
+            Limit.TERM_SIZE: (f"a term of more than {MAX_TERM_SIZE:,} symbols", None),
+            Limit.HELPER_DEPTH: (f"helper recursion to a depth of more than {MAX_HELPER_DEPTH:,}", None),
+            Limit.HELPER_CALLS: (f"more than {MAX_HELPER_CALLS:,} helper calls for one condition", None),
+            Limit.COUNT_SIZE: (f"a count of more than {MAX_COUNT_BITS:,} bits", None),
+            Limit.WEIGHT_RANGE: ("a weight whose very exponent is out of range", None),
+        }[self.limit]
+        advice = f"If the work is only large, and not endless, raise {flag}." if flag else None
+        return LimitError(f"limit met: {cause}", None, advice)
+
+
+class Deadline:
+    """A timeout that started when this was made."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self._end = math.inf if seconds is None else time.monotonic() + seconds
+
+    def check(self) -> None:
+        if time.monotonic() > self._end:
+            raise LimitMet(Limit.TIME)

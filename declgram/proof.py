@@ -1,0 +1,197 @@
+"""The outcome of proving one sentence: a forest of derivations, weighed on demand."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count, islice
+from typing import Literal, overload
+
+from declgram.backends.engine import Deduction
+from declgram.derivation.context import Context
+from declgram.derivation.derivation import Derivation
+from declgram.errors import DeclgramError, did_you_mean
+from declgram.forest import evaluation
+from declgram.forest.entropy import entropy
+from declgram.forest.forest import Forest
+from declgram.forest.kbest import Ranking
+from declgram.forest.semiring import Semiring, Value
+from declgram.forest.sweeps import Cheapest, PlainSweeps
+from declgram.forest.weight import Weight
+from declgram.language.values import checked_weight, read_facts, read_literal
+from declgram.limits import Deadline, LimitMet
+from declgram.terms import Predicate, Term, order_key, predicate_of
+from declgram.terms.unification import Bindings, canonical, renamed
+
+SEMIRINGS = ("boolean", "count", "inside", "best", "entropy")
+
+Reweighing = Callable[[Term, float], float]
+
+
+@dataclass(frozen=True)
+class Item:
+    """An item or a fact of the chart. `expected_count` is inside times outside, over the sentence's inside value."""
+
+    term: Term
+    inside: float
+    outside: float
+    log_inside: float
+    log_outside: float
+    expected_count: float
+
+
+class Proof:
+    """All the derivations of a sentence. `Prover.prove` makes these, and they stay valid while others are proved."""
+
+    def __init__(
+        self,
+        words: Sequence[str],
+        unknown_words: Sequence[str],
+        deduction: Deduction,
+        deduce_again: Callable[[Predicate], Deduction],
+        context: Context,
+        reweighings: Sequence[Reweighing] = (),
+    ) -> None:
+        self.words = tuple(words)
+        self.unknown_words = tuple(unknown_words)
+        self._deduction = deduction
+        self._deduce_again = deduce_again
+        self._context = context
+        self._reweighings = reweighings
+        self._forest = self._reweighed(deduction.forest)
+
+    @property
+    def proved(self) -> bool:
+        if 0 in self._forest.weights:
+            return self._cheapest.cost[self._forest.root] < math.inf
+        return bool(self._forest.steps_of(self._forest.root))
+
+    def __bool__(self) -> bool:
+        return self.proved
+
+    def __repr__(self) -> str:
+        return f"<Proof of {' '.join(self.words)!r}: {'proved' if self.proved else 'not proved'}>"
+
+    def count(self) -> int | float:
+        """The exact number of derivations, or `math.inf`."""
+        sweeps = PlainSweeps(self._context.limits) if 0 in self._forest.weights else self._deduction.sweeps
+        with self._limits():
+            return sweeps.count(self._forest)
+
+    @overload
+    def value(self, semiring: Literal["boolean"]) -> bool: ...
+    @overload
+    def value(self, semiring: str = "inside") -> float: ...
+    @overload
+    def value(self, semiring: Semiring[Value]) -> Value: ...
+    def value(self, semiring: str | Semiring[Value] = "inside") -> float | Value:
+        """The sum over all derivations, in a built-in semiring or your own. What diverges is `math.inf`."""
+        if semiring == "boolean":
+            return self.proved
+        if semiring == "count":
+            return self.count()
+        with self._limits():
+            if isinstance(semiring, Semiring):
+                deadline = Deadline(self._context.limits.timeout)
+                return evaluation.inside(self._forest, semiring, deadline)[self._forest.root]
+            if semiring == "entropy":
+                return entropy(self._forest, *self._deduction.sweeps.inside_outside(self._forest))
+        return float(self._weight(semiring))
+
+    def log_value(self, semiring: str = "inside") -> float:
+        """The natural logarithm of `inside` or `best`. Unlike the value, it never underflows."""
+        return self._weight(semiring).log
+
+    def best(self, k: int = 1) -> list[Derivation]:
+        """The `k` heaviest derivations, or all if there are fewer."""
+        return list(islice(self.derivations(), k))
+
+    def derivations(self) -> Iterator[Derivation]:
+        """Every derivation, from the heaviest down. Ties go to fewer steps, then to term order."""
+        forest = self._forest
+        if self._cheapest.cost[forest.root] == -math.inf:
+            raise DeclgramError(
+                "no derivation is the heaviest, since a cycle gains weight", None, "Lower a weight on the cycle."
+            )
+        ranking = Ranking(forest, self._cheapest)
+        for rank in count():
+            if not ranking.choice(forest.root, rank):
+                return
+            yield Derivation(forest, ranking, rank, self._context)
+
+    def items(self, pattern: Term) -> list[Item]:
+        """In term order: the items that unify with a pattern, useful or not, or the facts that derivations use."""
+        pattern = renamed(read_literal(pattern))
+        predicate, program = predicate_of(pattern), self._context.program
+        if predicate in program.item_predicates:
+            unweighed, sweeps = self._deduce_again(predicate)
+            forest = self._reweighed(unweighed)
+            nodes: Sequence[int] = range(1, forest.root)
+        elif predicate in program.fact_predicates:
+            forest, sweeps, nodes = self._forest, self._deduction.sweeps, self._forest.facts
+        else:
+            advice = did_you_mean(str(predicate), map(str, program.item_predicates | program.fact_predicates))
+            raise DeclgramError(f"{predicate} is neither an item nor a fact", None, advice)
+        with self._limits():
+            insides, outsides = sweeps.inside_outside(forest)
+        total, bindings, found = insides[forest.root], Bindings(), []
+        for node in nodes:
+            if bindings.unifiable(pattern, term := forest.term(node)):
+                inside, outside = insides[node], outsides[node] if self.proved else Weight(0.0)
+                share = float(inside.times(outside).over(total)) if 0 < total.mantissa < math.inf else math.nan
+                found.append(
+                    Item(term, float(inside), float(outside), inside.log, outside.log, share if self.proved else 0.0)
+                )
+        return sorted(found, key=lambda item: order_key(item.term))
+
+    def reweighted(self, weights: Mapping[str, float] | Mapping[Term, float] | Reweighing) -> Proof:
+        """The same forest with new weights: a mapping from some facts, or a function of a fact and its weight."""
+        if isinstance(weights, Mapping):
+            listed = {canonical(fact.term): fact.weight or 0.0 for fact in read_facts(weights)}
+            return self.reweighted(lambda fact, weight: listed.get(fact, weight))
+        reweighings = (*self._reweighings, weights)
+        return Proof(self.words, self.unknown_words, self._deduction, self._deduce_again, self._context, reweighings)
+
+    def _reweighed(self, forest: Forest) -> Forest:
+        for reweigh in self._reweighings:
+            pairs = zip(map(forest.term, forest.facts), forest.weights, strict=True)
+            forest = replace(forest, weights=array("d", (checked_weight(reweigh(*pair), pair[0]) for pair in pairs)))
+        return forest
+
+    @cached_property
+    def _cheapest(self) -> Cheapest:
+        with self._limits():
+            return self._deduction.sweeps.cheapest(self._forest)
+
+    @cached_property
+    def _inside(self) -> Weight:
+        with self._limits():
+            return self._deduction.sweeps.inside(self._forest)[self._forest.root]
+
+    def _weight(self, semiring: str) -> Weight:
+        if semiring == "inside":
+            return self._inside
+        if semiring in SEMIRINGS and semiring != "best":
+            raise DeclgramError(f"only inside and best have a logarithm, not {semiring}")
+        if semiring != "best":
+            advice = (
+                did_you_mean(str(semiring), SEMIRINGS) or f"Choose from {', '.join(SEMIRINGS)}, or pass a Semiring."
+            )
+            raise DeclgramError(f"there is no semiring {semiring}", None, advice)
+        forest, cheapest = self._forest, self._cheapest
+        if math.isinf(cheapest.cost[forest.root]):
+            return Weight(0.0 if cheapest.cost[forest.root] > 0 else math.inf)
+        return forest.weight_of(
+            forest.root, lambda n: (n, forest.children(cheapest.step[n]) if forest.steps_of(n) else [])
+        )
+
+    @contextmanager
+    def _limits(self) -> Iterator[None]:
+        try:
+            yield
+        except LimitMet as stop:
+            raise stop.error(self._context.limits) from None

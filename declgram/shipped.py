@@ -1,0 +1,68 @@
+"""Finds the rule sets and grammars that come with declgram."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from declgram.errors import DeclgramError, Place, did_you_mean
+
+Shelf = Literal["rules", "grammars", "suites"]
+
+_PACKAGE = Path(__file__).parent
+# A wheel holds the two folders inside the package, a checkout beside it.
+_ROOT = _PACKAGE if (_PACKAGE / "rules").is_dir() else _PACKAGE.parent
+_NOUNS = {"rules": "rule set", "grammars": "grammar", "suites": "suite"}
+
+
+class Located(NamedTuple):
+    """A file, and the name by which messages call it."""
+
+    path: Path
+    name: str
+
+
+def shipped(shelf: Shelf) -> dict[str, Located]:
+    """The files of a shelf, by their names without the ending."""
+    folder = _ROOT / ("rules" if shelf == "rules" else "grammars")
+    found = {}
+    for path in sorted(folder.rglob("*.*")):
+        if (path.suffix == ".txt") == (shelf == "suites"):
+            relative = path.relative_to(folder)
+            found[relative.with_suffix("").as_posix()] = Located(path, relative.as_posix())
+    return found
+
+
+def locate(name: str | Path, *shelves: Shelf, beside: Path | None = None, place: Place | None = None) -> Located:
+    """The file that a path or a shipped name stands for. The user's own file comes first."""
+    path = (beside or Path()) / name
+    on_shelves = [entry for shelf in shelves for entry in shipped(shelf).items()]
+    for candidate in (path, Path(f"{path}.dg")) if "rules" in shelves else (path,):
+        if _is_readable_kind(candidate):
+            known = (file for _, file in on_shelves if file.path == candidate)
+            return next(known, Located(candidate, str(candidate)))
+    for short_name, file in on_shelves:
+        if str(name) in (short_name, file.name):
+            return file
+    neighbours = [str(Path(name).with_name(other.name)) for other in _files_beside(path)]
+    advice = did_you_mean(str(name), [*dict(on_shelves), *neighbours])
+    nouns = " or ".join(_NOUNS[shelf] for shelf in shelves)
+    raise DeclgramError(
+        f"cannot find the {nouns} {name}: it is neither a file nor a shipped name",
+        place,
+        advice or "Check the path, or run `declgram list` to see the shipped names.",
+    )
+
+
+def _is_readable_kind(path: Path) -> bool:
+    try:
+        return path.exists() and not path.is_dir()  # a pipe will do
+    except (OSError, ValueError):
+        return False
+
+
+def _files_beside(path: Path) -> list[Path]:
+    try:
+        return [] if path.is_dir() else [other for other in path.parent.iterdir() if other.is_file()]
+    except (OSError, ValueError):
+        return []

@@ -1,0 +1,86 @@
+"""The one place where bytes from users become text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from io import BufferedReader
+from pathlib import Path
+
+from declgram.errors import DeclgramError, Source
+
+# UTF-32 comes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RESAVE = "Save it as plain text in UTF-8."
+
+
+def read_source(path: Path, name: str | None = None) -> Source:
+    """Read a text file, however it was saved."""
+    name = name or str(path)
+    try:
+        return Source(name, decode(path.read_bytes(), name))
+    except OSError as error:
+        raise DeclgramError(f"cannot read {name}: {error.strerror}") from None
+
+
+def stream_lines(stream: BufferedReader, name: str) -> Iterator[str]:
+    """The lines of a pipe, each as soon as it arrives."""
+    if _wide_encoding(stream.peek(4)):
+        yield from decode(stream.read(), name).split("\n")
+    else:
+        for line in stream:
+            yield from normalise(_decode_narrow(line)).removesuffix("\n").split("\n")
+
+
+def decode(data: bytes, name: str) -> str:
+    encoding = _wide_encoding(data)
+    try:
+        text = data.decode(encoding) if encoding else _decode_narrow(data)
+    except UnicodeDecodeError as error:
+        raise DeclgramError(
+            f"{name} looks like {encoding}, but is damaged at byte {error.start}", None, _RESAVE
+        ) from None
+    if "\0" in text:
+        raise DeclgramError(f"{name} is not a text file: it holds NUL bytes", None, _RESAVE)
+    return normalise(text)
+
+
+def normalise(text: str) -> str:
+    """One spelling for line ends and accents. Byte-order marks go, also those left inside joined files."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").removesuffix("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows by the zero half of its spaces and Latin letters.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if 20 * max(even, odd) > min(len(data), 4096) and max(even, odd) > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _decode_narrow(data: bytes) -> str:
+    """UTF-8. A line that is not UTF-8 is Windows-1252, which holds all the letters of Latin-1."""
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "".join(map(_decode_line, re.split(rb"(?<=[\r\n])", data.removeprefix(codecs.BOM_UTF8))))
+
+
+def _decode_line(line: bytes) -> str:
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return line.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return line.decode("latin-1")
