@@ -51,21 +51,33 @@ class Proof:
         self,
         words: Sequence[str],
         unknown_words: Sequence[str],
-        deduction: Deduction,
-        deduce_again: Callable[[Predicate], Deduction],
+        deduce: Callable[[Predicate | None], Deduction],
         context: Context,
         reweighings: Sequence[Reweighing] = (),
+        folded: Mapping[str, Weight] | None = None,
     ) -> None:
+        """With some value `folded` already, the forest is deduced only if something else is asked for."""
         self.words = tuple(words)
         self.unknown_words = tuple(unknown_words)
-        self._deduction = deduction
-        self._deduce_again = deduce_again
+        self._deduce = deduce
         self._context = context
         self._reweighings = reweighings
-        self._forest = self._reweighed(deduction.forest)
+        self._folded = folded or {}
+        if not folded:
+            self._forest  # noqa: B018 - so that a limit or a bad weight is reported now
+
+    @cached_property
+    def _deduction(self) -> Deduction:
+        return self._deduce(None)
+
+    @cached_property
+    def _forest(self) -> Forest:
+        return self._reweighed(self._deduction.forest)
 
     @property
     def proved(self) -> bool:
+        if self._folded:
+            return any(weight.mantissa for weight in self._folded.values())
         if 0 in self._forest.weights:
             return self._cheapest.cost[self._forest.root] < math.inf
         return bool(self._forest.steps_of(self._forest.root))
@@ -128,7 +140,7 @@ class Proof:
         pattern = renamed(read_literal(pattern))
         predicate, program = predicate_of(pattern), self._context.program
         if predicate in program.item_predicates:
-            unweighed, sweeps = self._deduce_again(predicate)
+            unweighed, sweeps = self._deduce(predicate)
             forest = self._reweighed(unweighed)
             nodes: Sequence[int] = range(1, forest.root)
         elif predicate in program.fact_predicates:
@@ -154,7 +166,8 @@ class Proof:
             listed = {canonical(fact.term): fact.weight or 0.0 for fact in read_facts(weights)}
             return self.reweighted(lambda fact, weight: listed.get(fact, weight))
         reweighings = (*self._reweighings, weights)
-        return Proof(self.words, self.unknown_words, self._deduction, self._deduce_again, self._context, reweighings)
+        kept, deduce = self._deduction, self._deduce
+        return Proof(self.words, self.unknown_words, lambda also: deduce(also) if also else kept, self._context, reweighings)
 
     def _reweighed(self, forest: Forest) -> Forest:
         for reweigh in self._reweighings:
@@ -173,6 +186,8 @@ class Proof:
             return self._deduction.sweeps.inside(self._forest)[self._forest.root]
 
     def _weight(self, semiring: str) -> Weight:
+        if semiring in self._folded:
+            return self._folded[semiring]
         if semiring == "inside":
             return self._inside
         if semiring in SEMIRINGS and semiring != "best":

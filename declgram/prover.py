@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 
 from declgram.backends.choice import start_engine
-from declgram.backends.engine import Deduction, FaultMet
+from declgram.backends.engine import Deduction, Engine, FaultMet
 from declgram.backends.python.solver import Database
 from declgram.derivation.context import Context
 from declgram.errors import DeclgramError, RefusalError, did_you_mean
 from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.trimming import trim
+from declgram.forest.weight import Weight
 from declgram.language.goals import Call, goal_variables
 from declgram.language.linker import check_open_facts
 from declgram.language.listing import Listing, add_weights
@@ -56,8 +57,11 @@ class Prover:
     def views(self) -> tuple[str, ...]:
         return tuple(self._program.views)
 
-    def prove(self, sentence: str | Sequence[str] | Lattice, facts: Facts = ()) -> Proof:
-        """Deduce all that follows from a sentence: text to split at white space, a list of words, or a lattice."""
+    def prove(self, sentence: str | Sequence[str] | Lattice, facts: Facts = (), *, semiring: str | None = None) -> Proof:
+        """Deduce all that follows from a sentence: text to split at white space, a list of words, or a lattice.
+
+        Naming the one `semiring` whose value you want can save time and memory. It changes no answer.
+        """
         lattice = self._lattice(sentence)
         brought = read_facts(facts)
         for fact in brought:
@@ -69,10 +73,10 @@ class Prover:
         words = [normalise(arc[0]) for arc in lattice.arcs]
         unknown = self._unknown_words(words, [fact.term for fact in brought], context)
         if unknown and not isinstance(sentence, Lattice):
-            deduction = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
-        else:
-            deduction = deduce(None)
-        return Proof(words, unknown, deduction, deduce, context, [heavier.get] if heavier else [])
+            nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
+            return Proof(words, unknown, lambda also: deduce(also) if also else nothing, context)
+        folded = self._fold(new_facts, semiring) if not heavier else {}
+        return Proof(words, unknown, deduce, context, [heavier.get] if heavier else [], folded)
 
     def parameter_groups(self) -> list[list[Term]]:
         """The listed facts, in the groups whose weights should sum to one by the `parameter` declarations."""
@@ -136,11 +140,22 @@ class Prover:
 
     def _deduce(self, facts: Mapping[Term, float], also: Predicate | None) -> Deduction:
         with self._lock:
-            traits = self._traits.admitting(facts)
-            if traits != self._traits:  # at most once for each new kind of fact
-                self._engine = start_engine(self._backend, make_plan(self._program, traits), self._limits)
-                self._traits = traits
-            return self._engine.deduce(facts, also)
+            return self._engine_for(facts).deduce(facts, also)
+
+    def _fold(self, facts: Mapping[Term, float], semiring: str | None) -> dict[str, Weight]:
+        semiring = "best" if semiring == "boolean" else semiring
+        if semiring not in ("inside", "best"):
+            return {}
+        with self._lock:
+            value = self._engine_for(facts).fold(facts, semiring)
+        return {} if value is None else {semiring: value}
+
+    def _engine_for(self, facts: Mapping[Term, float]) -> Engine:
+        traits = self._traits.admitting(facts)
+        if traits != self._traits:  # at most once for each new kind of fact
+            self._engine = start_engine(self._backend, make_plan(self._program, traits), self._limits)
+            self._traits = traits
+        return self._engine
 
     def _unknown_words(self, words: Sequence[str], brought: Sequence[Term], context: Context) -> list[str]:
         program = self._program

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from declgram.backends.engine import Deduction, Engine
 from declgram.backends.python.engine import PythonEngine
 from declgram.errors import DeclgramError, did_you_mean, warn
+from declgram.forest.weight import Weight
 from declgram.limits import Deadline, Limits
 from declgram.planner.plan import Plan
 from declgram.terms import Predicate, Term
@@ -61,6 +62,9 @@ class _AutoEngine:
             self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience))
         except _OutOfPatience:
             self._engine = self._fastest()
+
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        return self._engine.fold(facts, semiring)
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         started = time.monotonic()

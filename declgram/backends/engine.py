@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 from declgram.errors import DeclgramError, LimitError, Place, RefusalError
 from declgram.forest.forest import Forest
 from declgram.forest.sweeps import Sweeps
+from declgram.forest.weight import Weight
 from declgram.language.resolver import PRELUDE
 from declgram.limits import Limit, LimitMet, Limits
 from declgram.planner.plan import Plan
@@ -30,6 +31,9 @@ class Engine(Protocol):
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         """The forest of the goal items, given a sentence's facts. With `also`, that predicate is kept whole."""
+
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        """The sentence's `inside` or `best` value alone, if there is a quicker way to it than by the forest."""
 
 
 class Fault(IntEnum):

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from declgram.errors import Place
 from declgram.language.goals import Goal, show_goal
-from declgram.language.program import Program
+from declgram.language.program import GOALS, Program
 from declgram.planner.traits import Argument, Traits
 from declgram.terms import Predicate, Term, Var, predicate_of, show
 
@@ -111,6 +111,11 @@ class Plan:
     def width(self) -> int:
         """The most children that a step can have."""
         return max([1, *(rule.width for rule in self.rules)])
+
+    @property
+    def weighed_predicates(self) -> set[Predicate]:
+        """Those whose values can reach a goal. The others only ever stand after `where`."""
+        return {*GOALS, *(call.predicate for rule in self.program.rules for call in rule.antecedents)}
 
     def __str__(self) -> str:
         lines = []

@@ -12,7 +12,8 @@ from declgram import limits as fixed
 from declgram.limits import Limits
 
 NONE = 0xFFFFFFFF
-DONE, REFUSED = 0, 40
+DONE, REFUSED, CANNOT_FOLD = 0, 40, 42
+FOLDINGS = {None: 0, "inside": 1, "best": 2}
 NODE_WORDS, NODE_ORIGIN = 6, 3
 _PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals")
 

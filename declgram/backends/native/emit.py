@@ -30,16 +30,18 @@ def emit(plan: Plan) -> Emitted:
         if predicate in plan.program.helpers:
             goals.helper(predicate)
     triggers, relations = _relations(layout)
+    weighed = plan.weighed_predicates
     tables = [
         _array("RelationSpec", "relations", relations),
         _array("Word", "exact_indexes", (layout.relations[predicate_of(i.pattern)] for i in layout.exact_indexes)),
         _array("OpenIndexSpec", "open_indexes", (_fields(index) for index in layout.open_indexes)),
         _array("SiteSpec", "sites", sites),
         _array("Word", "code", goals.code),
+        _array("bool", "rule_has_weight", (int(predicate_of(rule.conclusion) in weighed) for rule in plan.rules)),
         _array("double", "defaults", ((each.default or 0.0).hex() for each in plan.program.parameters)),
     ]
     counts = [len(plan.rules), plan.width, *map(len, (relations, layout.exact_indexes, layout.open_indexes, sites))]
-    summary = f"{', '.join(map(str, counts))}, relations, exact_indexes, open_indexes, sites, code, defaults"
+    summary = f"{', '.join(map(str, counts))}, relations, exact_indexes, open_indexes, sites, code, rule_has_weight, defaults"
     parts = ['#include "engine.h"\n', *indexes, *joins, *triggers, *tables, f"const Plan plan = {{{summary}}};\n"]
     return Emitted("\n".join(parts), layout, goals.places)
 

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from declgram.backends.native.layout import ExactIndex, Layout, Site
 from declgram.backends.native.matching import Matcher, words
 from declgram.language.goals import goal_variables
 from declgram.planner.plan import OPEN_FACT, Action, Join, Lookup, OpenFact, Solve, Unifiable, Unify
-from declgram.terms import Term, arguments, predicate_of, variables
+from declgram.terms import Predicate, Term, arguments, predicate_of, variables
 
 
 def join_function(number: int, join: Join, layout: Layout) -> str:
-    writer = _JoinWriter(join, layout, backtracks=False)
-    if writer.code.binds:
-        writer = _JoinWriter(join, layout, backtracks=True)
-    setup = [f"e->rule = {join.rule};", *(f"fill_index_{index}(e);" for index in dict.fromkeys(writer.exact_indexes))]
-    if writer.code.binds:
-        setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(writer.code.cells)});"]
+    code = _JoinWriter(join, layout, backtracks=False).code
+    setup = [f"e->rule = {join.rule};"]
+    if code.binds:
+        code = _JoinWriter(join, layout, backtracks=True).code
+        setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(code.cells)});"]
     start = "".join(f"    {line}\n" for line in setup)
-    return f"static void join_{number}(Engine *e, Word trigger)\n{{\n{start}{writer.code.body()}\n}}\n"
+    return f"static void join_{number}(Engine *e, Word trigger)\n{{\n{start}{code.body()}\n}}\n"
 
 
 def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
@@ -40,11 +41,12 @@ class _JoinWriter:
         self._layout = layout
         self._backtracks = backtracks
         self._children = {join.trigger.child: "trigger"}
-        self.exact_indexes: list[int] = []
+        self._bounded: set[tuple[Predicate, int, Term]] = set()
         self.code = Matcher(layout)
         self.code.block("for (bool once = true; once; once = false)")
         self.code.match_node(join.trigger.term, "trigger")
-        for action in join.actions:
+        for done, action in enumerate(join.actions):
+            self._check_bounds(join.actions[done:])
             self._action(action)
         self._conclude(join)
 
@@ -71,6 +73,19 @@ class _JoinWriter:
             case OpenFact(term, child):
                 self._children[child] = self._open_fact(term)
 
+    def _check_bounds(self, ahead: Sequence[Action]) -> None:
+        """Give up at once if a lookup to come needs a value beyond all that its items have, such as a later position."""
+        layout = self._layout
+        for lookup in ahead:
+            if not isinstance(lookup, Lookup) or lookup.predicate not in layout.plan.program.item_predicates:
+                continue
+            for position, arg in enumerate(arguments(lookup.term)):
+                key = (lookup.predicate, position, arg)
+                if arg in self.code.locals and not layout.is_open(lookup.predicate, position) and key not in self._bounded:
+                    self._bounded.add(key)
+                    highest = f"e->relations[{layout.relations[lookup.predicate]}].highest[{position}]"
+                    self.code.require(f"{self.code.build(arg)} <= {highest}")
+
     def _loop(self, header: str) -> None:
         before = self.code.declare("Mark", "mark", "mark(e)") if self._backtracks else None
         self.code.block(header)
@@ -87,7 +102,8 @@ class _JoinWriter:
         key = [code.locals[variable] for variable in variables(lookup.term) if variable in code.locals]
         others = [variable for variable in variables(lookup.term) if variable not in code.locals]
         index = self._layout.exact_index(lookup.term, code.locals)
-        self.exact_indexes.append(index)
+        behind = f"e->exact_indexes[{index}].filed < e->relations[{self._layout.relations[lookup.predicate]}].popped"
+        code.line(f"if ({behind}) fill_index_{index}(e);")
         layer, *more = self._layout.layers(lookup.predicate)
         if more:
             layer = code.name("layer")
@@ -152,9 +168,8 @@ class _JoinWriter:
         code.line("Word item = 0;")
         for layer in reversed(layout.layers(predicate)):
             code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {words(row)}, {len(row)});")
-        code.line(f"if (!item) item = add_item(e, {relation}, {words(row)}, {variable_count});")
+        code.line(f"if (UNLIKELY(!item)) item = add_item(e, {relation}, {words(row)}, {variable_count});")
         step = ["item", join.rule, *(self._children.get(child, 0) for child in range(layout.plan.width))]
-        if join.may_repeat:
-            code.line(f"add_step_once(e, {words(step)});")
-        else:
-            code.line(f"push_words(&e->guard, &e->steps, {words(step)}, {len(step)});")
+        code.line(f"Word *step = next_step(e, {len(step)});")
+        code.line(" ".join(f"step[{position}] = {word};" for position, word in enumerate(step)))
+        code.line(f"{'if (is_new_step(e, step)) ' if join.may_repeat else ''}e->steps.count += {len(step)};")

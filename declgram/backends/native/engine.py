@@ -17,8 +17,9 @@ from declgram.backends.native.layout import ranks_of
 from declgram.backends.native.sweeps import NativeSweeps
 from declgram.errors import DeclgramError
 from declgram.forest.forest import Forest
+from declgram.forest.weight import Weight
 from declgram.limits import Limit, LimitMet, Limits
-from declgram.planner.plan import Plan
+from declgram.planner.plan import Plan, Stage
 from declgram.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
 from declgram.terms import Predicate, Term, is_ground, predicate_of, variables
 
@@ -33,6 +34,7 @@ class NativeEngine:
         self._settings = bridge.Settings.of(limits)
         self._sweeps = NativeSweeps(self._library, self._settings)
         self._rule_names = [rule.name for rule in plan.rules]
+        self._may_fold = all(Stage.GRAMMAR_ITEMS not in plan.stages.get(each, ()) for each in plan.weighed_predicates)
 
         script = self._layout.script
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
@@ -45,20 +47,39 @@ class NativeEngine:
             self._listed += facts
         self._state: _State | None = self._stage_grammar()
 
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        if not self._may_fold:
+            return None
+        state = self._take_state()
+        value = self._run(state, self._sentence_script(facts), semiring)
+        if value is None:
+            self._may_fold = False  # it is the rules or the grammar, so the next sentence would fare no better
+            state.free()
+        else:
+            self._state = state
+        return value
+
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
-        # Work that stops may leave the runtime halfway through anything, so only a state that finishes is kept.
-        state, self._state = self._state or self._stage_grammar(), None
+        state = self._take_state()
         if state.sentence is not facts:
-            script = Script(self._layout.atoms)
-            for fact, weight in {SENTENCE_BEGINS: 1.0, **facts}.items():
-                self._write(script, predicate_of(fact), fact, weight)
-            self._run(state, script)
+            self._run(state, self._sentence_script(facts))
             state.sentence = facts
         report = bridge.Report()
         relation = c_uint32(self._layout.relations[also] if also else bridge.NONE)
         self._check(state, self._library.dg_forest(state.pointer, relation, byref(report)))
         self._state = state
         return Deduction(self._forest(report), self._sweeps)
+
+    def _take_state(self) -> _State:
+        """Work that stops may leave the runtime halfway through anything, so a state is put back only on success."""
+        state, self._state = self._state or self._stage_grammar(), None
+        return state
+
+    def _sentence_script(self, facts: Mapping[Term, float]) -> Script:
+        script = Script(self._layout.atoms)
+        for fact, weight in {SENTENCE_BEGINS: 1.0, **facts}.items():
+            self._write(script, predicate_of(fact), fact, weight)
+        return script
 
     def _write(self, script: Script, predicate: Predicate, fact: Term, weight: float) -> None:
         ranks = {} if is_ground(fact) else ranks_of(variables(fact))
@@ -71,7 +92,8 @@ class NativeEngine:
         self._run(state, self._layout.script)
         return state
 
-    def _run(self, state: _State, script: Script) -> None:
+    def _run(self, state: _State, script: Script, fold: str | None = None) -> Weight | None:
+        state.sentence = None
         new_atoms = self._layout.atoms.names[state.atoms_known :]
         state.atoms_known += len(new_atoms)
         arrays = (
@@ -81,7 +103,12 @@ class NativeEngine:
             script.weights,
         )
         data = bridge.Input(*map(bridge.address, arrays), len(new_atoms), len(script.words))
-        self._check(state, self._library.dg_deduce(state.pointer, byref(data)))
+        value = array("d", [0, 0])
+        status = self._library.dg_deduce(state.pointer, byref(data), bridge.FOLDINGS[fold], bridge.address(value))
+        if status == bridge.CANNOT_FOLD:
+            return None
+        self._check(state, status)
+        return Weight(*value)
 
     def _forest(self, report: bridge.Report) -> Forest:
         reader, node_terms = self._reader(report), report.node_terms.copy()

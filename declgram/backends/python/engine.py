@@ -47,6 +47,9 @@ class PythonEngine:
         listed = {term: weight for facts in plan.program.facts.by_predicate.values() for term, weight in facts.items()}
         self._grammar = _Chart(self, None, {GRAMMAR_BEGINS: 1.0, **listed})
 
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> None:
+        return None
+
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         chart = _Chart(self, self._grammar, {SENTENCE_BEGINS: 1.0, **facts})
         goals = [term for goal in GOALS for term in chart.rows(goal)]

@@ -1,4 +1,4 @@
-/* Facts, items and steps, and the agenda, which is simply the nodes in the order they came. */
+/* Facts, items and steps, and the loop that joins them. */
 #include "engine.h"
 
 #define MAX_NODES (1u << 29)
@@ -12,6 +12,8 @@ void open_chart(Engine *e)
     e->exact_indexes = allocate(guard, plan.exact_index_count, sizeof *e->exact_indexes);
     e->open_indexes = allocate(guard, plan.open_index_count, sizeof *e->open_indexes);
     e->memos = allocate(guard, plan.site_count, sizeof *e->memos);
+    for (Word i = 0; i < plan.relation_count; i++)
+        e->relations[i].highest = allocate(guard, plan.relations[i].arity, LAYERS * sizeof(Term));
     e->grammar_nodes = SIZE_MAX;
     e->rule = NONE;
     PUSH(guard, e->words, 0); /* no term is 0 */
@@ -32,8 +34,9 @@ static Word add_node(Engine *e, Word relation, const Term *arguments, Node node)
 
 static void make_findable(Engine *e, Word relation, const Term *arguments, Word node)
 {
-    Table *table = &e->relations[relation].by_arguments[e->layer];
-    *table_put(&e->guard, table, arguments, plan.relations[relation].arity, 1) = node;
+    size_t arity = plan.relations[relation].arity;
+    Table *table = &e->relations[relation].by_arguments[e->layer][shard_of(arguments, arity)];
+    *table_put(&e->guard, table, arguments, arity, 1) = node;
 }
 
 /* A listed fact, or with a negative weight a helper's clause. A fact of weight zero only overrides a default. */
@@ -67,7 +70,7 @@ Word add_item(Engine *e, Word relation, const Term *arguments, Word variables)
     check_item(e, arguments, spec->arity);
     Word node = add_node(e, relation, arguments, (Node){.variables = variables, .origin = e->rule});
     make_findable(e, relation, arguments, node);
-    PUSH(&e->guard, e->relations[relation].nodes, node);
+    schedule(e, node, arguments, spec->arity);
     return node;
 }
 
@@ -95,40 +98,67 @@ void reject_open_fact(Engine *e, Term fact)
     stop(&e->guard, FAULT_OPEN_FACT_UNBOUND);
 }
 
-void add_step_once(Engine *e, const Word *step)
+bool is_new_step(Engine *e, const Word *step)
 {
     size_t length = (size_t)plan.width + 2;
     for (int layer = GRAMMAR; layer <= e->layer; layer++)
-        if (table_get(&e->distinct_steps[layer], step, length, 1)) return;
+        if (table_get(&e->distinct_steps[layer], step, length, 1)) return false;
     *table_put(&e->guard, &e->distinct_steps[e->layer], step, length, 1) = 1;
-    push_words(&e->guard, &e->steps, step, length);
+    return true;
 }
 
 static void close_grammar(Engine *e)
 {
-    for (Word i = 0; i < plan.relation_count; i++) e->relations[i].in_grammar = e->relations[i].nodes.count;
+    for (Word i = 0; i < plan.relation_count; i++) {
+        Relation *relation = &e->relations[i];
+        relation->in_grammar = relation->nodes.count;
+        memcpy(relation->highest + plan.relations[i].arity, relation->highest, plan.relations[i].arity * sizeof(Term));
+    }
     e->grammar_nodes = e->nodes.count;
     e->grammar_rows = e->rows.count;
     e->grammar_words = e->words.count;
     e->layer = SENTENCE;
 }
 
+static void join_with_earlier(Engine *e, Word node)
+{
+    Word relation = e->nodes.at[node].relation;
+    e->relations[relation].popped++;
+    if (plan.relations[relation].trigger) plan.relations[relation].trigger(e, node);
+    if (e->memo_words > MAX_MEMO_WORDS) forget_answers(e, true);
+    spend(&e->guard, 8);
+}
+
+static void admit_item(Engine *e, Word item)
+{
+    Word number = e->nodes.at[item].relation;
+    Relation *relation = &e->relations[number];
+    PUSH(&e->guard, relation->nodes, item);
+    const Term *row = row_of(e, item);
+    for (Word i = 0; i < plan.relations[number].arity; i++)
+        if (row[i] > relation->highest[i]) relation->highest[i] = row[i];
+}
+
+/* All of a stage's facts go before its items: the planner relies on that. */
 void run_agenda(Engine *e)
 {
-    size_t node = e->layer == GRAMMAR ? (size_t)plan.rules + 1 : e->grammar_nodes;
     if (e->layer == GRAMMAR) e->listed_nodes = e->nodes.count;
     e->first_item = e->nodes.count;
-    for (e->items = 0; node < e->nodes.count; node++) {
-        Word number = e->nodes.at[node].relation;
-        Relation *relation = &e->relations[number];
-        if (relation->popped == relation->nodes.count || relation->nodes.at[relation->popped] != node) continue;
-        relation->popped++;
-        if (plan.relations[number].trigger) plan.relations[number].trigger(e, (Word)node);
-        if (e->memo_words > MAX_MEMO_WORDS) forget_answers(e, true);
-        spend(&e->guard, 8);
+    e->items = 0;
+    for (size_t fact = e->layer == GRAMMAR ? (size_t)plan.rules + 1 : e->grammar_nodes; fact < e->first_item; fact++)
+        if (e->nodes.at[fact].weight != 0) join_with_earlier(e, (Word)fact);
+    for (;;) {
+        if (e->fold.folding) fold_range(e);
+        Word range = next_range(e);
+        if (range == NONE) break;
+        for (Word item; (item = next_item(e, range));) {
+            admit_item(e, item);
+            join_with_earlier(e, item);
+            if (e->fold.folding) PUSH(&e->guard, e->fold.range, item);
+        }
     }
     e->rule = NONE;
-    group_steps(e);
+    if (!e->fold.folding) group_steps(e);
     if (e->layer == GRAMMAR) close_grammar(e);
 }
 
@@ -145,9 +175,11 @@ void begin_sentence(Engine *e)
     e->rows.count = e->grammar_rows;
     e->steps.count = 0;
     table_clear(guard, &e->distinct_steps[SENTENCE]);
-    for (Relation *relation = e->relations; relation < e->relations + plan.relation_count; relation++) {
+    for (Word i = 0; i < plan.relation_count; i++) {
+        Relation *relation = &e->relations[i];
+        memcpy(relation->highest, relation->highest + plan.relations[i].arity, plan.relations[i].arity * sizeof(Term));
         relation->popped = relation->nodes.count = relation->in_grammar;
-        table_clear(guard, &relation->by_arguments[SENTENCE]);
+        for (int shard = 0; shard < SHARDS; shard++) table_clear(guard, &relation->by_arguments[SENTENCE][shard]);
     }
     for (Word i = 0; i < plan.exact_index_count; i++) {
         rewind_index(e, &e->exact_indexes[i].filed, plan.exact_index_relations[i]);

@@ -8,6 +8,7 @@
 #define DECLGRAM_ENGINE_H
 
 #include "table.h"
+#include "weight.h"
 
 /* A term is a payload above a three-bit tag, as in codec.py. Odd tags hold variables. */
 typedef Word Term;
@@ -35,13 +36,18 @@ typedef struct { bool is_float; union { int64_t integer; double real; }; } Numbe
 typedef struct {
     Word relation, variables, row;
     Word origin; /* an item's first rule; where a clause's body begins */
-    double weight;
+    union { double weight; Word next_waiting; }; /* of a fact or clause; of an item */
 } Node;
 
+typedef struct { uint64_t priority; Word first, last; bool is_active; } Queue;
+typedef struct { VECTOR(Queue) queues; Words heap; Table by_range; } Agenda;
+
+#define SHARDS 64
 typedef struct {
-    Words nodes;
+    Words nodes; /* facts are here from the start, items once they leave the agenda */
     size_t popped, in_grammar;
-    Table by_arguments[LAYERS];
+    Term *highest; /* for each argument, the highest number among the items here; then the same for the grammar's */
+    Table by_arguments[LAYERS][SHARDS];
 } Relation;
 
 /* For ground rows and ground keys. The emitted code fills it, and an entry holds all that a join reads. */
@@ -72,6 +78,14 @@ typedef struct {
     Table moved;
 } Export;
 
+typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST } Folding;
+typedef struct {
+    Folding folding;
+    VECTOR(Weight) values, solution;
+    Words places, range, inner, unknowns;
+    LinearSystem system;
+} Fold;
+
 typedef struct Engine Engine;
 
 /* What the emitted code tells the runtime about its plan. */
@@ -85,6 +99,7 @@ typedef struct {
     const OpenIndexSpec *open_indexes;
     const SiteSpec *sites;
     const Word *code;
+    const bool *rule_has_weight; /* false if its conclusions only ever stand after `where` */
     const double *defaults; /* of the parameter declarations */
 } Plan;
 extern const Plan plan;
@@ -106,6 +121,7 @@ struct Engine {
     Words trail, built, scratch, collected;
 
     VECTOR(Node) nodes;
+    Agenda agenda;
     Words rows, steps; /* a step is its conclusion, its rule and its children */
     Table distinct_steps[LAYERS], distinct_answers;
     StepTable by_conclusion[LAYERS];
@@ -118,6 +134,7 @@ struct Engine {
     Word rule, culprit_place; /* for messages */
     Term culprit;
     Export export;
+    Fold fold;
 };
 
 /* terms.c */
@@ -205,24 +222,53 @@ INLINE size_t answers_to(Engine *e, Word site, const Term *inputs, size_t count,
     return known ? *known - 1 : solve(e, site, inputs, variables);
 }
 
+/* agenda.c */
+void schedule(Engine *, Word node, const Term *arguments, size_t arity);
+Word next_range(Engine *);             /* NONE when the agenda is empty */
+Word next_item(Engine *, Word range); /* 0 when the range is done */
+
 /* chart.c */
 void open_chart(Engine *);
 void add_row(Engine *, Word relation, const Term *arguments, Word variables, Word body, double weight);
 Word add_item(Engine *, Word relation, const Term *arguments, Word variables);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);
 _Noreturn void reject_open_fact(Engine *, Term fact);
-void add_step_once(Engine *, const Word *step);
+bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);
 void begin_sentence(Engine *);
 
 INLINE const Term *row_of(const Engine *e, Word node) { return e->rows.at + e->nodes.at[node].row; }
 INLINE int layer_of(const Engine *e, Word node) { return node < e->grammar_nodes ? GRAMMAR : SENTENCE; }
 
+/* Items that end at the same integer are concluded at about the same time (see agenda.c), so they share a table. */
+INLINE size_t shard_of(const Term *arguments, size_t arity)
+{
+    Word high = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < arity; i++) {
+        Word integer = arguments[i] & -(Word)(TAG(arguments[i]) == SMALL_INTEGER);
+        high = integer > high ? integer : high;
+    }
+    return PAYLOAD(high) % SHARDS;
+}
+
 INLINE Word find_node(const Engine *e, Word relation, int layer, const Term *arguments, size_t arity)
 {
-    const Word *node = table_get(&e->relations[relation].by_arguments[layer], arguments, arity, 1);
+    const Word *node = table_get(&e->relations[relation].by_arguments[layer][shard_of(arguments, arity)], arguments, arity, 1);
     return node ? *node : 0;
 }
+
+/* Room for a step, which counts once e->steps.count has moved past it. */
+INLINE Word *next_step(Engine *e, size_t length)
+{
+    RESERVE(&e->guard, e->steps, length);
+    return e->steps.at + e->steps.count;
+}
+
+/* fold.c */
+void begin_fold(Engine *, Folding);
+void fold_range(Engine *);
+Weight folded_value(const Engine *);
 
 /* trim.c */
 void group_steps(Engine *);

@@ -72,6 +72,7 @@ static void deduce_task(void *data)
     Engine *e = request->engine;
     if (e->relations) begin_sentence(e);
     else open_chart(e);
+    begin_fold(e, (Folding)request->number);
     read_atoms(e, request->input);
     read_script(e, request->input);
     run_agenda(e);
@@ -115,10 +116,12 @@ EXPORT void dg_free(Engine *e)
 }
 
 /* The first input is the grammar, and each later one a sentence. */
-EXPORT Status dg_deduce(Engine *e, const Input *input)
+EXPORT Status dg_deduce(Engine *e, const Input *input, Folding folding, Weight *value)
 {
     start_clock(&e->guard);
-    return guarded(&e->guard, deduce_task, &(Request){e, input, NONE, NULL});
+    Status status = guarded(&e->guard, deduce_task, &(Request){e, input, folding, NULL});
+    if (status == DONE && folding) *value = folded_value(e);
+    return status;
 }
 
 EXPORT Status dg_forest(Engine *e, Word also_relation, Report *report)

@@ -1,6 +1,7 @@
 #include "guard.h"
 
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <time.h>
 
 #define FUEL_PER_POLL 20000
@@ -55,8 +56,20 @@ Status guarded(Guard *guard, void (*task)(void *), void *data)
     return guard->status;
 }
 
+/* Large tables are read at random, and with small pages most of that time goes to translating addresses. */
+static void prefer_large_pages(Block *block)
+{
+#ifdef MADV_HUGEPAGE
+    uintptr_t offset = (uintptr_t)block % 4096;
+    if (block->bytes >= 1 << 21) madvise((char *)block - offset, offset + sizeof *block + block->bytes, MADV_HUGEPAGE);
+#else
+    (void)block;
+#endif
+}
+
 static void link_block(Guard *guard, Block *block)
 {
+    prefer_large_pages(block);
     block->previous = NULL;
     block->next = guard->blocks;
     if (block->next) block->next->previous = block;

@@ -2,7 +2,6 @@
 #include "sweep.h"
 
 #define MAX_EXPONENT 0x1p61
-#define ROUNDING 0x1p-48
 #define NEAR_CRITICAL 1e-7 /* a double root is only found to the square root of the rounding error */
 
 typedef struct { Word head, step; } CyclicStep;
@@ -16,14 +15,6 @@ typedef struct {
     VECTOR(Weight) residual, update;
     LinearSystem system;
 } Pass;
-
-INLINE Weight step_weight(const Weight *inside, const Word *children, size_t width)
-{
-    Weight weight = inside[children[0]];
-#pragma GCC unroll 4
-    for (size_t i = 1; i < width; i++) weight = raw_product(weight, inside[children[i]]);
-    return weight;
-}
 
 INLINE Weight sum_steps_of_width(const Pass *pass, Word node, size_t width)
 {

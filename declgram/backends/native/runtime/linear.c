@@ -1,5 +1,5 @@
 /* The least solution of x = A x + b, by sparse elimination without subtraction, as in forest/equations.py. */
-#include "sweep.h"
+#include "weight.h"
 
 Weight normal(Weight weight)
 {

@@ -193,7 +193,7 @@ size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
     if (site->early) run_early(e, (Machine){site->pc, frame, NONE, settings->early_helper_calls}, &memo->answers, start);
     else run(e, (Machine){site->pc, frame, NONE, settings->max_helper_calls}, site->outputs, &memo->answers, start);
     backtrack(e, before);
-    table_clear(&e->guard, &e->distinct_answers);
+    table_free(&e->guard, &e->distinct_answers);
 
     *table_put(&e->guard, &memo->table, inputs, site->inputs, 1) = (Word)start + 1;
     e->memo_words += memo->answers.count - start + 4 * (site->inputs + 1);

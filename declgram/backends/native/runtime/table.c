@@ -10,7 +10,7 @@ static Word *free_slot(const Table *table, const Word *key, size_t keys, size_t 
 static void grow_table(Guard *guard, Table *table, size_t keys, size_t width)
 {
     size_t old_size = table->slots ? (size_t)table->mask + 1 : 0, size = old_size ? 2 * old_size : 16;
-    Table larger = {allocate(guard, size, width * sizeof(Word)), (Word)(size - 1), table->count};
+    Table larger = {allocate(guard, size, width * sizeof(Word)), (Word)(size - 1), table->count, (Word)width};
     for (size_t i = 0; i < old_size; i++) {
         const Word *slot = table->slots + i * width;
         if (slot[keys]) memcpy(free_slot(&larger, slot, keys, width), slot, width * sizeof(Word));
@@ -29,7 +29,19 @@ Word *table_put(Guard *guard, Table *table, const Word *key, size_t keys, size_t
     return slot + keys;
 }
 
+/* A table that was well used keeps its size, since the next sentence is likely to need as much. */
 void table_clear(Guard *guard, Table *table)
+{
+    if (!table->count) return;
+    if (table->count > table->mask / 16) {
+        memset(table->slots, 0, ((size_t)table->mask + 1) * table->width * sizeof(Word));
+        table->count = 0;
+    } else {
+        table_free(guard, table);
+    }
+}
+
+void table_free(Guard *guard, Table *table)
 {
     release(guard, table->slots);
     *table = (Table){0};

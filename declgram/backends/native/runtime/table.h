@@ -7,7 +7,7 @@
 /* A slot is a key and then its values. The first value is never 0: that marks an empty slot. */
 typedef struct {
     Word *slots;
-    Word mask, count;
+    Word mask, count, width;
 } Table;
 
 /* A table from keys to lists of entries. Each list is contiguous in the pool; a slot holds its length and offset. */
@@ -50,6 +50,7 @@ INLINE Word *table_get(const Table *table, const Word *key, size_t keys, size_t 
 /* Adds a key that is not there yet. The caller fills in the values. */
 Word *table_put(Guard *, Table *, const Word *key, size_t keys, size_t values);
 void table_clear(Guard *, Table *);
+void table_free(Guard *, Table *); /* after which it may be used with other widths */
 
 void bucket_add(Guard *, Buckets *, const Word *key, size_t keys, const Word *entry, size_t width);
 void buckets_clear(Guard *, Buckets *);

@@ -3,12 +3,17 @@
 
 #define FINISHED 0x80000000u
 #define STEPS_PER_POLL 65536
+#define AHEAD 24 /* how many turns before its use something is fetched from memory */
 
 INLINE void scatter(Engine *e, StepTable *table, size_t width)
 {
     Word *next = table->first.at + 1, *grouped = table->steps.at;
     const Word *step = e->steps.at;
     for (size_t left = e->steps.count / (width + 2); left--; step += width + 2) {
+        if (left > 2 * AHEAD) {
+            __builtin_prefetch(&next[step[2 * AHEAD * (width + 2)]]);
+            __builtin_prefetch(grouped + next[step[AHEAD * (width + 2)]] * (width + 1), 1);
+        }
         memcpy(grouped + next[step[0]]++ * (width + 1), step + 1, (width + 1) * sizeof(Word));
         if (left % STEPS_PER_POLL == 0) spend(&e->guard, STEPS_PER_POLL);
     }
@@ -98,10 +103,11 @@ typedef struct {
     VECTOR(Visit) path;
 } Search;
 
-static void end_node(Engine *e, Term term)
+/* Until export_nodes(), node_terms holds the nodes themselves. */
+static void end_node(Engine *e, Word node)
 {
     PUSH(&e->guard, e->export.first_step, (Word)(e->steps.count / (plan.width + 1)));
-    PUSH(&e->guard, e->export.node_terms, term);
+    PUSH(&e->guard, e->export.node_terms, node);
 }
 
 /* The forest's steps are written over the unsorted ones, which are no longer needed. */
@@ -121,7 +127,7 @@ static void write_node(Engine *e, const Word *state, Word node)
         PUSH(&e->guard, e->export.weights, e->nodes.at[node].weight);
     }
     spend(&e->guard, e->steps.count - before + 1);
-    end_node(e, export_node(e, node));
+    end_node(e, node);
 }
 
 static void write_component(Engine *e, Search *search, const Visit *visit)
@@ -136,7 +142,8 @@ static void enter(Engine *e, Search *search, Word node)
 {
     PUSH(&e->guard, search->stack, node);
     search->state.at[node] = (Word)search->stack.count;
-    PUSH(&e->guard, search->path, (Visit){node, (Word)search->stack.count, GRAMMAR, false, steps_in(e, GRAMMAR, node)});
+    int layer = layer_of(e, node);
+    PUSH(&e->guard, search->path, (Visit){node, (Word)search->stack.count, layer, false, steps_in(e, layer, node)});
 }
 
 static void search_from(Engine *e, Search *search, Word root)
@@ -162,6 +169,19 @@ static void search_from(Engine *e, Search *search, Word root)
     }
 }
 
+static void export_nodes(Engine *e)
+{
+    Word *nodes = e->export.node_terms.at;
+    for (size_t i = 0, count = e->export.node_terms.count; i < count; i++) {
+        if (i + 2 * AHEAD < count) {
+            __builtin_prefetch(&e->nodes.at[nodes[i + 2 * AHEAD]]);
+            __builtin_prefetch(row_of(e, nodes[i + AHEAD]));
+        }
+        nodes[i] = nodes[i] ? export_node(e, nodes[i]) : NIL;
+        spend(&e->guard, 1);
+    }
+}
+
 void trim(Engine *e, Word also_relation)
 {
     Search search = {0};
@@ -170,7 +190,7 @@ void trim(Engine *e, Word also_relation)
     clear_export(e);
     e->steps.count = 0;
     PUSH(&e->guard, e->export.first_step, 0);
-    end_node(e, NIL); /* node 0 */
+    end_node(e, 0); /* node 0 */
     for (Word relation = 0; relation < plan.relation_count; relation++)
         for (size_t i = 0; (plan.relations[relation].is_goal || relation == also_relation) && i < e->relations[relation].nodes.count; i++)
             search_from(e, &search, e->relations[relation].nodes.at[i]);
@@ -179,7 +199,8 @@ void trim(Engine *e, Word also_relation)
             push_words(&e->guard, &e->steps, (Word[]){NONE, search.state.at[e->relations[relation].nodes.at[i]] & ~FINISHED}, 2);
             for (Word child = 1; child < plan.width; child++) PUSH(&e->guard, e->steps, 0);
         }
-    end_node(e, NIL); /* the root */
+    end_node(e, 0); /* the root */
+    export_nodes(e);
     release(&e->guard, search.state.at);
     release(&e->guard, search.stack.at);
     release(&e->guard, search.path.at);

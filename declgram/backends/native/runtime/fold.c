@@ -1,0 +1,140 @@
+/* Inside or best weights without a forest, when only the sentence's value is wanted.
+ *
+ * The items of one range leave the agenda together. When the range is done, the steps among its own items are solved,
+ * and its other steps are added into their conclusions and forgotten. That is exact as long as no step concludes an
+ * item of a range that is already done. If one does, or a cycle is not simple, we give up, and a forest is built.
+ */
+#include "engine.h"
+
+/* An item's place: waiting, in the range, done, or in the range and the unknown of this number. */
+enum { WAITING, IN_RANGE, IS_FINAL, FIRST_UNKNOWN };
+#define GAIN (1 + 0x1p-44) /* less than this may be rounding on a cycle of weight one */
+
+/* Gives the nodes that are new since the last call their first values. */
+static void extend_values(Engine *e)
+{
+    Fold *fold = &e->fold;
+    for (size_t node = fold->values.count; node < e->nodes.count; node++) {
+        bool is_listed = node < e->listed_nodes || (node >= e->grammar_nodes && node < e->first_item);
+        bool is_fact = is_listed || plan.relations[e->nodes.at[node].relation].is_open;
+        PUSH(&e->guard, fold->values, !node ? ONE : is_fact ? normal((Weight){e->nodes.at[node].weight, 0}) : ZERO);
+        PUSH(&e->guard, fold->places, WAITING);
+    }
+}
+
+void begin_fold(Engine *e, Folding folding)
+{
+    Fold *fold = &e->fold;
+    fold->folding = folding;
+    if (fold->values.count > e->grammar_nodes) fold->values.count = fold->places.count = e->grammar_nodes;
+}
+
+INLINE bool exceeds(Weight a, Weight b, double factor)
+{
+    if (!(a.mantissa > 0) || b.mantissa == 0) return a.mantissa > 0;
+    if (a.exponent <= b.exponent) return a.mantissa * scale_down(a.exponent - b.exponent) > b.mantissa * factor;
+    return a.mantissa > b.mantissa * factor * scale_down(b.exponent - a.exponent);
+}
+
+static void relax_inner_steps(Engine *e)
+{
+    Fold *fold = &e->fold;
+    bool changed = true;
+    for (size_t round = 0; changed; round++) {
+        if (round > fold->unknowns.count) stop(&e->guard, CANNOT_FOLD);
+        changed = false;
+        spend(&e->guard, fold->inner.count);
+        for (size_t i = 0; i < fold->inner.count; i++) {
+            const Word *step = e->steps.at + fold->inner.at[i];
+            Weight weight = step_weight(fold->values.at, step + 2, plan.width);
+            if (!exceeds(weight, fold->values.at[step[0]], GAIN)) continue;
+            fold->values.at[step[0]] = normal(weight);
+            changed = true;
+        }
+    }
+}
+
+static void solve_inner_steps(Engine *e)
+{
+    Fold *fold = &e->fold;
+    const Word *places = fold->places.at;
+    ZEROED(&e->guard, fold->solution, fold->unknowns.count);
+    begin_system(&e->guard, &fold->system, fold->unknowns.count);
+    for (size_t i = 0; i < fold->unknowns.count; i++) fold->solution.at[i] = fold->values.at[fold->unknowns.at[i]];
+    for (size_t i = 0; i < fold->inner.count; i++) {
+        const Word *step = e->steps.at + fold->inner.at[i];
+        Word row = places[step[0]] - FIRST_UNKNOWN, column = NONE;
+        Weight known = ONE;
+        for (const Word *child = step + 2; child < step + 2 + plan.width; child++) {
+            if (places[*child] < FIRST_UNKNOWN) known = raw_product(known, fold->values.at[*child]);
+            else if (column == NONE) column = places[*child] - FIRST_UNKNOWN;
+            else stop(&e->guard, CANNOT_FOLD);
+        }
+        if (column == NONE) accumulate(&fold->solution.at[row], known);
+        else add_entry(&e->guard, &fold->system, row, column, known);
+    }
+    solve_system(&e->guard, &fold->system, fold->solution.at, ROUNDING);
+    for (size_t i = 0; i < fold->unknowns.count; i++) fold->values.at[fold->unknowns.at[i]] = fold->solution.at[i];
+}
+
+static void find_inner_steps(Engine *e)
+{
+    Fold *fold = &e->fold;
+    Word *places = fold->places.at;
+    fold->inner.count = fold->unknowns.count = 0;
+    for (size_t i = 0, length = (size_t)plan.width + 2; i < e->steps.count; i += length) {
+        Word head = e->steps.at[i];
+        if (places[head] == WAITING || !plan.rule_has_weight[e->steps.at[i + 1]]) continue;
+        if (places[head] == IS_FINAL) stop(&e->guard, CANNOT_FOLD);
+        PUSH(&e->guard, fold->inner, (Word)i);
+        if (places[head] != IN_RANGE) continue;
+        places[head] = FIRST_UNKNOWN + (Word)fold->unknowns.count;
+        PUSH(&e->guard, fold->unknowns, head);
+    }
+}
+
+INLINE void add_outer_steps(Engine *e, size_t width)
+{
+    Weight *values = e->fold.values.at;
+    const Word *places = e->fold.places.at, *end = e->steps.at + e->steps.count;
+    bool is_sum = e->fold.folding == FOLD_INSIDE;
+    for (const Word *step = e->steps.at; step < end; step += width + 2) {
+        if (places[step[0]] != WAITING) continue;
+        Weight weight = step_weight(values, step + 2, width);
+        if (is_sum) accumulate(&values[step[0]], weight);
+        else if (exceeds(weight, values[step[0]], 1)) values[step[0]] = weight;
+    }
+}
+
+/* Settles the items in fold.range, and uses up the steps that they have triggered. */
+void fold_range(Engine *e)
+{
+    Fold *fold = &e->fold;
+    extend_values(e);
+    RESERVE(&e->guard, e->steps, 1);
+    for (size_t i = 0; i < fold->range.count; i++) {
+        Word item = fold->range.at[i];
+        fold->places.at[item] = IN_RANGE;
+        fold->values.at[item] = normal(fold->values.at[item]);
+        if (fabs(fold->values.at[item].exponent) > 0x1p50) stop(&e->guard, CANNOT_FOLD);
+    }
+    find_inner_steps(e);
+    if (fold->inner.count) (fold->folding == FOLD_INSIDE ? solve_inner_steps : relax_inner_steps)(e);
+    if (plan.width == 2) add_outer_steps(e, 2);
+    else if (plan.width == 3) add_outer_steps(e, 3);
+    else add_outer_steps(e, plan.width);
+    while (fold->range.count) fold->places.at[POP(fold->range)] = IS_FINAL;
+    e->steps.count = 0;
+}
+
+Weight folded_value(const Engine *e)
+{
+    Weight total = ZERO;
+    for (Word relation = 0; relation < plan.relation_count; relation++)
+        for (size_t i = 0; plan.relations[relation].is_goal && i < e->relations[relation].nodes.count; i++) {
+            Weight value = e->fold.values.at[e->relations[relation].nodes.at[i]];
+            if (e->fold.folding == FOLD_INSIDE) accumulate(&total, value);
+            else if (exceeds(value, total, 1)) total = value;
+        }
+    return normal(total);
+}

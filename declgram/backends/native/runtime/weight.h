@@ -1,0 +1,59 @@
+/* Weights that keep their exponent apart, and linear equations over them. */
+#ifndef DECLGRAM_WEIGHT_H
+#define DECLGRAM_WEIGHT_H
+
+#include "guard.h"
+
+#include <math.h>
+
+/* mantissa * 2 ** exponent, which no sentence can underflow. Zero and infinity are in the mantissa. */
+typedef struct { double mantissa, exponent; } Weight;
+#define ZERO ((Weight){0, 0})
+#define ONE ((Weight){1, 0})
+
+/* 2 ** exponent for an exponent that is not positive; never 0, so that infinity stays infinite. */
+INLINE double scale_down(double exponent)
+{
+    uint64_t bits = (uint64_t)(int64_t)((exponent > -1000 ? exponent : -1000) + 1023) << 52;
+    double power;
+    memcpy(&power, &bits, sizeof power);
+    return power;
+}
+
+INLINE Weight raw_product(Weight a, Weight b) { return (Weight){a.mantissa * b.mantissa, a.exponent + b.exponent}; }
+
+INLINE void accumulate(Weight *sum, Weight term)
+{
+    if (!(term.mantissa > 0)) return; /* also drops zero times infinity */
+    if (sum->mantissa == 0) *sum = term;
+    else if (term.exponent <= sum->exponent) sum->mantissa += term.mantissa * scale_down(term.exponent - sum->exponent);
+    else *sum = (Weight){sum->mantissa * scale_down(sum->exponent - term.exponent) + term.mantissa, term.exponent};
+}
+
+INLINE Weight step_weight(const Weight *values, const Word *children, size_t width)
+{
+    Weight weight = values[children[0]];
+#pragma GCC unroll 4
+    for (size_t i = 1; i < width; i++) weight = raw_product(weight, values[children[i]]);
+    return weight;
+}
+
+/* linear.c */
+#define ROUNDING 0x1p-48
+Weight normal(Weight);
+Weight product(Weight, Weight);
+double to_double(Weight);
+
+/* x = A x + b, with A given entry by entry. */
+typedef struct { Word column, next; Weight value; } Entry;
+typedef struct {
+    Words last_entry, row_start;
+    VECTOR(Entry) entries, solved;
+    VECTOR(Weight) row;
+    VECTOR(uint64_t) present;
+} LinearSystem;
+void begin_system(Guard *, LinearSystem *, size_t size);
+void add_entry(Guard *, LinearSystem *, Word row, Word column, Weight);
+void solve_system(Guard *, LinearSystem *, Weight *b, double tolerance);
+
+#endif
