@@ -167,7 +167,9 @@ class Proof:
             return self.reweighted(lambda fact, weight: listed.get(fact, weight))
         reweighings = (*self._reweighings, weights)
         kept, deduce = self._deduction, self._deduce
-        return Proof(self.words, self.unknown_words, lambda also: deduce(also) if also else kept, self._context, reweighings)
+        return Proof(
+            self.words, self.unknown_words, lambda also: deduce(also) if also else kept, self._context, reweighings
+        )
 
     def _reweighed(self, forest: Forest) -> Forest:
         for reweigh in self._reweighings:

@@ -57,7 +57,9 @@ class Prover:
     def views(self) -> tuple[str, ...]:
         return tuple(self._program.views)
 
-    def prove(self, sentence: str | Sequence[str] | Lattice, facts: Facts = (), *, semiring: str | None = None) -> Proof:
+    def prove(
+        self, sentence: str | Sequence[str] | Lattice, facts: Facts = (), *, semiring: str | None = None
+    ) -> Proof:
         """Deduce all that follows from a sentence: text to split at white space, a list of words, or a lattice.
 
         Naming the one `semiring` whose value you want can save time and memory. It changes no answer.

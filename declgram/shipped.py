@@ -33,6 +33,11 @@ def shipped(shelf: Shelf) -> dict[str, Located]:
     return found
 
 
+def find_shipped(name: str, *shelves: Shelf) -> Located | None:
+    entries = (entry for shelf in shelves for entry in shipped(shelf).items())
+    return next((file for short_name, file in entries if name in (short_name, file.name)), None)
+
+
 def locate(name: str | Path, *shelves: Shelf, beside: Path | None = None, place: Place | None = None) -> Located:
     """The file that a path or a shipped name stands for. The user's own file comes first."""
     path = (beside or Path()) / name
@@ -41,9 +46,8 @@ def locate(name: str | Path, *shelves: Shelf, beside: Path | None = None, place:
         if _is_readable_kind(candidate):
             known = (file for _, file in on_shelves if file.path == candidate)
             return next(known, Located(candidate, str(candidate)))
-    for short_name, file in on_shelves:
-        if str(name) in (short_name, file.name):
-            return file
+    if found := find_shipped(str(name), *shelves):
+        return found
     neighbours = [str(Path(name).with_name(other.name)) for other in _files_beside(path)]
     advice = did_you_mean(str(name), [*dict(on_shelves), *neighbours])
     nouns = " or ".join(_NOUNS[shelf] for shelf in shelves)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -37,6 +38,12 @@ def stream_lines(stream: BufferedReader, name: str) -> Iterator[str]:
     else:
         for line in stream:
             yield from normalise(_decode_narrow(line)).removesuffix("\n").split("\n")
+
+
+def decode_argument(argument: str) -> str:
+    """A command-line argument, also where the terminal's encoding is not the one that Python assumed."""
+    has_stray_bytes = any("\udc80" <= character <= "\udcff" for character in argument)
+    return normalise(_decode_narrow(os.fsencode(argument)) if has_stray_bytes else argument)
 
 
 def decode(data: bytes, name: str) -> str:

@@ -19,7 +19,9 @@ from declgram.backends.native import cache
 from declgram.errors import DeclgramError, warn
 
 _RUNTIME = Path(__file__).with_name("runtime")
-_FLAGS = ("-std=gnu11", "-O2", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
+_FLAGS = ("-std=gnu11", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
+# The inner loops are in the plan. The runtime gains little from more than -O1, and a first run would wait twice as long.
+_PLAN_LEVEL, _RUNTIME_LEVEL = "-O2", "-O1"
 _ADVICE = "For the fast backend, install a C compiler (cc), or run `pip install ziglang` to get one."
 
 
@@ -67,7 +69,9 @@ def load_library(source: str) -> ctypes.PyDLL:
 @memoised
 def _runtime_digest() -> bytes:
     sources = (path.read_bytes() for path in sorted(_RUNTIME.glob("*.[ch]")))
-    return cache.digest(repr((_FLAGS, sys.platform, platform.machine())).encode(), *sources).encode()
+    return cache.digest(
+        repr((_FLAGS, _PLAN_LEVEL, _RUNTIME_LEVEL, sys.platform, platform.machine())).encode(), *sources
+    ).encode()
 
 
 def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
@@ -84,11 +88,11 @@ def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
             runtime = scratch / "runtime.o"
             includes = "".join(f'#include "{path.name}"\n' for path in sorted(_RUNTIME.glob("*.c")))
             (scratch / "runtime.c").write_text(includes, encoding="ascii")
-            run("-c", scratch / "runtime.c", "-o", runtime)
+            run(_RUNTIME_LEVEL, "-c", scratch / "runtime.c", "-o", runtime)
             cache.keep(runtime_key, runtime)
         (scratch / "plan.c").write_text(source, encoding="ascii")
         library = scratch / f"{key}.so"
-        run("-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
+        run(_PLAN_LEVEL, "-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
         cache.keep(key, library)
         try:
             return ctypes.PyDLL(str(library))

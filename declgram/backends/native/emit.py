@@ -41,7 +41,9 @@ def emit(plan: Plan) -> Emitted:
         _array("double", "defaults", ((each.default or 0.0).hex() for each in plan.program.parameters)),
     ]
     counts = [len(plan.rules), plan.width, *map(len, (relations, layout.exact_indexes, layout.open_indexes, sites))]
-    summary = f"{', '.join(map(str, counts))}, relations, exact_indexes, open_indexes, sites, code, rule_has_weight, defaults"
+    summary = (
+        f"{', '.join(map(str, counts))}, relations, exact_indexes, open_indexes, sites, code, rule_has_weight, defaults"
+    )
     parts = ['#include "engine.h"\n', *indexes, *joins, *triggers, *tables, f"const Plan plan = {{{summary}}};\n"]
     return Emitted("\n".join(parts), layout, goals.places)
 

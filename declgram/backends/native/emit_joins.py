@@ -81,7 +81,11 @@ class _JoinWriter:
                 continue
             for position, arg in enumerate(arguments(lookup.term)):
                 key = (lookup.predicate, position, arg)
-                if arg in self.code.locals and not layout.is_open(lookup.predicate, position) and key not in self._bounded:
+                if (
+                    arg in self.code.locals
+                    and not layout.is_open(lookup.predicate, position)
+                    and key not in self._bounded
+                ):
                     self._bounded.add(key)
                     highest = f"e->relations[{layout.relations[lookup.predicate]}].highest[{position}]"
                     self.code.require(f"{self.code.build(arg)} <= {highest}")

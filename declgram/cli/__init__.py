@@ -1,0 +1,70 @@
+"""The command line: thin wrappers over the API, one file a command."""
+
+from __future__ import annotations
+
+import gc
+import io
+import os
+import sys
+import warnings
+from typing import NoReturn
+
+import click
+
+from declgram import DeclgramError, DeclgramWarning
+from declgram.cli.list import list_shipped
+from declgram.cli.prove import prove
+from declgram.cli.show import show
+from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
+from declgram.cli.test import test
+
+_GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
+
+
+@click.group(commands=[prove, test, list_shipped, show], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="declgram")
+def declgram() -> None:
+    """Prove sentences with a grammar and a page of inference rules.
+
+    \b
+    Try: declgram prove english "she saw the astronomer with the telescope"
+    """
+
+
+def main() -> NoReturn:
+    gc.set_threshold(_GC_THRESHOLD)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", DeclgramWarning)
+    warnings.showwarning = _show_warning
+    sys.exit(_run())
+
+
+def _run() -> int:
+    try:
+        with declgram.make_context("declgram", sys.argv[1:]) as context:
+            status = declgram.invoke(context)
+        sys.stdout.flush()
+        return int(status or 0)
+    except click.exceptions.Exit as finished:
+        return finished.exit_code
+    except click.ClickException as error:
+        error.show()
+    except DeclgramError as error:
+        click.echo(error.describe("error"), err=True)
+    except KeyboardInterrupt:
+        click.echo("interrupted", err=True)
+        return INTERRUPTED
+    except MemoryError:
+        click.echo("error: limit met: out of memory", err=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try to flush again at exit
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        click.echo(f"error: {error}", err=True)
+    return ERROR
+
+
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    click.echo(message.describe("warning") if isinstance(message, DeclgramWarning) else f"warning: {message}", err=True)

@@ -1,0 +1,31 @@
+"""`declgram list`"""
+
+from __future__ import annotations
+
+from itertools import takewhile
+
+import click
+
+from declgram.cli.output import write_line
+from declgram.shipped import Located, shipped
+from declgram.text import read_source
+
+
+@click.command("list")
+def list_shipped() -> int:
+    """List the rule sets and grammars that come with declgram."""
+    shelves = {"Rule sets": shipped("rules"), "Grammars, each with a suite of the same name": shipped("grammars")}
+    width = max(len(name) for files in shelves.values() for name in files)
+    for title, files in shelves.items():
+        write_line(f"{title}:")
+        for name, file in files.items():
+            write_line(f"  {name:{width}}  {_summary(file)}")
+        write_line("")
+    write_line("`declgram show NAME` prints one, for you to copy and edit.")
+    return 0
+
+
+def _summary(file: Located) -> str:
+    """The first sentence of the opening comment."""
+    comment = takewhile(lambda line: line.startswith("#"), read_source(*file).text.split("\n"))
+    return (" ".join(line.lstrip("# ") for line in comment) + " ").partition(". ")[0]

@@ -1,0 +1,4 @@
+"""Exit statuses. Of the first three, the worst that any sentence earns is the command's."""
+
+SUCCESS, FAILURE, ERROR = 0, 1, 2
+INTERRUPTED, PIPE_CLOSED = 130, 141  # as a shell reports those signals

@@ -1,0 +1,81 @@
+"""`declgram test`"""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Any
+
+import click
+
+from declgram import DeclgramError
+from declgram.cli.batch import Task, reports
+from declgram.cli.options import Options, shared_options
+from declgram.cli.output import console, with_progress, write_error, write_line
+from declgram.cli.status import ERROR, FAILURE, SUCCESS
+from declgram.errors import printable
+from declgram.formats.suite import Case, read_suite
+from declgram.render.json_lines import json_line
+from declgram.render.prose import count_text, print_report, sentence_text, unknown_words_text
+from declgram.render.report import Report
+from declgram.shipped import locate
+from declgram.text import read_source
+
+
+@click.command()
+@click.argument("grammar")
+@click.argument("suite")
+@shared_options
+def test(suite: str, **given: Any) -> int:
+    """Check GRAMMAR against the sentences of SUITE.
+
+    \b
+    2 : a sentence with two derivations (also inf:, true:, false:)
+    * a sentence with none
+    a sentence with at least one
+
+    The exit status is 0 if all are as expected, 1 if some are not, and 2 after an error.
+    """
+    options = Options(**given)
+    source = read_source(*locate(suite, "suites"))
+    cases = list(read_suite(source))
+    if not cases:
+        raise DeclgramError(
+            f"the suite {source.name} has no sentences", None, "Write one a line, as in `2 : we saw her duck`."
+        )
+    prover = options.load()
+    semiring = options.semiring or "count"
+    tasks = (Task(case.sentence, tuple(dict.fromkeys((semiring, _needed(case)))), options.k or 0) for case in cases)
+    outcomes: Counter[int] = Counter()
+    for report, case in zip(with_progress(reports(options, prover, tasks), len(cases)), cases, strict=True):
+        passed = None if report.error else report.values[_needed(case)] == case.expected
+        outcomes[{True: SUCCESS, False: FAILURE, None: ERROR}[passed]] += 1
+        if options.format == "json":
+            write_line(
+                json_line(report, semiring, bool(options.k), line=case.line, expected=case.expected, passed=passed)
+            )
+        elif not passed:
+            write_line(f"{printable(source.name)}:{case.line}: {_mismatch(case, report)}")
+            if options.k and report.proved:
+                print_report(console(), report, prover.weighted)
+        write_error(report)
+    if options.format == "text":
+        errors = f", {outcomes[ERROR]} stopped by an error" if outcomes[ERROR] else ""
+        write_line(f"{outcomes[SUCCESS]} passed, {outcomes[FAILURE]} failed{errors}")
+    return max(+outcomes)
+
+
+def _needed(case: Case) -> str:
+    return "boolean" if isinstance(case.expected, bool) else "count"
+
+
+def _mismatch(case: Case, report: Report) -> str:
+    if isinstance(case.expected, bool):
+        expected = "a derivation" if case.expected else "no derivation"
+    else:
+        expected = f"{count_text(case.expected)} derivation{'s' * (case.expected != 1)}"
+    if report.error:
+        found = "met an error"
+    else:
+        found = f"found {count_text(report.values['count']) if 'count' in report.values else 'some' if report.proved else 0}"
+    unknown = unknown_words_text(report)
+    return f"expected {expected}, but {found}: {sentence_text(report.sentence)}" + (f" ({unknown})" if unknown else "")

@@ -1,0 +1,42 @@
+"""One JSON object a sentence."""
+
+from __future__ import annotations
+
+import json
+import math
+from decimal import Decimal
+
+from declgram.render.report import Report, Shown
+
+
+def json_line(report: Report, semiring: str, with_derivations: bool = False, **more: object) -> str:
+    fields: dict[str, object] = {
+        "sentence": report.sentence,
+        "proved": report.proved,
+        "semiring": semiring,
+        "value": report.values.get(semiring),
+    }
+    if semiring in ("inside", "best"):
+        fields["log_value"] = report.log_values[semiring] if report.proved else None
+    optional = {"unknown_words": list(report.unknown_words), "note": report.note, "error": report.error}
+    fields |= {key: value for key, value in optional.items() if value}
+    if with_derivations:
+        fields["derivations"] = [_derivation(shown) for shown in report.derivations]
+    return _encode(fields | more)
+
+
+def _derivation(shown: Shown) -> dict[str, object]:
+    optional = {"result": shown.result, "views": shown.views}
+    fields: dict[str, object] = {"tree": shown.tree, "weight": shown.weight, "log_weight": shown.log_weight}
+    return fields | {key: value for key, value in optional.items() if value}
+
+
+def _encode(value: object) -> str:
+    """As `json.dumps`, which cannot write numbers beyond the range of doubles, nor integers of very many digits."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{json.dumps(key)}: {_encode(each)}" for key, each in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_encode, value)) + "]"
+    if isinstance(value, Decimal) or type(value) is int:
+        return str(Decimal(value)).lower()
+    return json.dumps("inf" if value == math.inf else value)

@@ -1,0 +1,76 @@
+"""A report for people to read. Users' text is never read as markup."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from typing import TYPE_CHECKING
+
+from declgram.errors import printable
+from declgram.render.drawing import draw
+from declgram.render.report import Number, Report, Shown
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+_VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), None: ("error", "bold red")}
+
+
+def print_report(console: Console, report: Report, weighted: bool) -> None:
+    from rich.text import Text
+
+    verdict, style = _VERDICTS[report.proved]
+    console.print(Text.assemble((verdict, style), ": ", sentence_text(report.sentence)), soft_wrap=True)
+    lines = [_value_line(name, report) for name in report.values if name != "boolean" and report.proved]
+    for line in filter(None, [*lines, unknown_words_text(report), report.note]):
+        console.print(Text(f"  {line}"), soft_wrap=True)
+    for rank, shown in enumerate(report.derivations, 1):
+        console.print()
+        if len(report.derivations) > 1 or (weighted and report.values.get("count") != 1):
+            title = f"derivation {rank}" if len(report.derivations) > 1 else "best derivation"
+            console.print(Text(f"{title}, weight {_brief(shown.weight)}" if weighted else title, "bold"))
+        _print_derivation(console, shown)
+    if report.derivations:
+        console.print()
+
+
+def sentence_text(sentence: str) -> str:
+    return printable(sentence) or "(the empty sentence)"
+
+
+def unknown_words_text(report: Report) -> str | None:
+    words = report.unknown_words
+    return printable(f"unknown word{'s' * (len(words) > 1)}: {' '.join(words)}") if words else None
+
+
+def count_text(count: Number) -> str:
+    return "inf" if count == math.inf else str(Decimal(count))
+
+
+def _brief(number: Number) -> str:
+    return "inf" if number == math.inf else f"{number:.6g}"
+
+
+def _value_line(semiring: str, report: Report) -> str:
+    value = report.values[semiring]
+    if semiring == "count":
+        return f"derivations: {count_text(value)}" + (" (the grammar has a cycle)" if value == math.inf else "")
+    if semiring == "entropy":
+        return f"entropy: {_brief(value)} nats ({_brief(float(value) / math.log(2))} bits)"
+    name = "best" if semiring == "best" else "probability" if value <= 1 and len(report.values) > 1 else "inside"
+    if value == math.inf:
+        return f"{name}: inf ({'a cycle gains weight' if semiring == 'best' else 'the sum diverges'})"
+    return f"{name}: {_brief(value)} (log {report.log_values[semiring]:.9g})"
+
+
+def _print_derivation(console: Console, shown: Shown) -> None:
+    from rich.text import Text
+
+    picture = draw(shown.outline, console.width, console.options.ascii_only)
+    if picture is None:
+        console.print(Text(printable(shown.tree)), soft_wrap=True)
+    else:
+        console.print(picture)
+    for name, output in {"result": shown.result, **shown.views}.items():
+        if output is not None:
+            console.print(Text(printable(f"{name}: {output}")), soft_wrap=True)
