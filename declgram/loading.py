@@ -14,8 +14,9 @@ from declgram.language.syntax import Fact, Module, Name
 from declgram.limits import LimitMet, Limits
 from declgram.prover import Prover
 from declgram.shipped import Located, locate
-from declgram.terms import Compound, Term, predicate_of
+from declgram.terms import Compound, Term, arguments, is_ground, predicate_of
 from declgram.text import read_source
+from declgram.vocabulary import Vocabulary
 
 
 def load(
@@ -41,10 +42,12 @@ def load(
             importer.load(locate(name.text, "rules", beside=file.path.parent, place=name.place))
     modules = [module, *(other for other in importer.modules if other is not module)]
     kind = _kind(modules)
-    _add_vocabulary(modules, kind)
+    words = _grammar_words(modules, kind)
+    if _calls_for_vocabulary(importer.modules):
+        module.facts += [Fact(Compound(VOCABULARY.name, (word,))) for word in words]
     try:
         program = link(modules, kind.facts, [without] if isinstance(without, str) else list(without))
-        return Prover(program, backend, limits, kind.words_of)
+        return Prover(program, Vocabulary(program, words, kind.words_of), backend, limits)
     except LimitMet as stop:
         raise stop.error(limits) from None
 
@@ -74,7 +77,7 @@ def _default_rules(grammar: Module, imported: Sequence[Module]) -> list[Name]:
         kind = KINDS.get(grammar.kind.text, NO_KIND)
     else:
         stated = set(map(predicate_of, _stated_facts(imported)))
-        kind = next((kind for kind in KINDS.values() if stated.issuperset(kind.facts)), NO_KIND)
+        kind = next((kind for kind in KINDS.values() if stated.issuperset(kind.required)), NO_KIND)
     return [Name(name, Place(grammar.source, 0)) for name in kind.default_rules]
 
 
@@ -83,12 +86,13 @@ def _kind(modules: Sequence[Module]) -> Kind:
     declared = [module.kind for module in modules if module.kind]
     for other in declared[1:]:
         if other.text != declared[0].text:
-            cause = f"these rules need a grammar of kind {other.text}, but {declared[0].place.source.name} is {declared[0].text}"
+            first = declared[0]
+            cause = f"these rules need a grammar of kind {other.text}, but {first.place.source.name} is {first.text}"
             raise DeclgramError(cause, other.place, "Choose other rules with -r; `declgram list` shows some.")
     kind = KINDS.get(declared[0].text, NO_KIND) if declared else NO_KIND
-    if kind.facts and not modules[0].facts:
+    if not modules[0].facts:
         stated = {predicate_of(clause.head.term) for module in modules for clause in module.clauses}
-        if missing := [predicate for predicate in kind.facts[:2] if predicate not in stated]:
+        if missing := [predicate for predicate in kind.required if predicate not in stated]:
             cause = f"a grammar of kind {declared[0].text} needs {missing[0]}, but {modules[0].source.name} has none"
             raise DeclgramError(
                 cause, declared[0].place, "The grammar comes first on the command line, and rules after -r."
@@ -96,15 +100,16 @@ def _kind(modules: Sequence[Module]) -> Kind:
     return kind
 
 
-def _add_vocabulary(modules: Sequence[Module], kind: Kind) -> None:
-    """List the words that the grammar mentions. Facts with variables may stand for any word, so then none are."""
-    facts = _stated_facts(modules)
-    if any(isinstance(fact, Compound) and not fact.ground and predicate_of(fact) in kind.facts for fact in facts):
-        return
-    if any(clause.body and predicate_of(clause.head.term) in kind.facts for m in modules for clause in m.clauses):
-        return
-    if any(predicate_of(rule.conclusion.term) == VOCABULARY for module in modules for rule in module.rules):
-        return
-    stated = set(facts)
-    words = (Compound(VOCABULARY.name, (word,)) for word in dict.fromkeys(kind.words_of(facts)))
-    modules[0].facts += [Fact(word) for word in words if word not in stated]
+def _calls_for_vocabulary(rule_files: Sequence[Module]) -> bool:
+    """Whether rules may look at the grammar's words as facts. Few do, and a large lexicon loads faster without."""
+    concluded = {predicate_of(rule.conclusion.term) for module in rule_files for rule in module.rules}
+    return VOCABULARY not in concluded and any(VOCABULARY.name in module.source.text for module in rule_files)
+
+
+def _grammar_words(modules: Sequence[Module], kind: Kind) -> list[str]:
+    """The words that the grammar mentions and no file lists. If its facts may stand for any word, there are none."""
+    clauses = [clause for module in modules for clause in module.clauses]
+    if any(predicate_of(c.head.term) in kind.facts and (c.body or not is_ground(c.head.term)) for c in clauses):
+        return []
+    listed = {arguments(c.head.term)[0] for c in clauses if predicate_of(c.head.term) == VOCABULARY}
+    return [word for word in dict.fromkeys(kind.words_of(_stated_facts(modules))) if word not in listed]

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, islice
-from typing import Literal, overload
+from typing import overload
 
 from declgram.backends.engine import Deduction
 from declgram.derivation.context import Context
@@ -94,8 +94,6 @@ class Proof:
         with self._limits():
             return sweeps.count(self._forest)
 
-    @overload
-    def value(self, semiring: Literal["boolean"]) -> bool: ...
     @overload
     def value(self, semiring: str = "inside") -> float: ...
     @overload

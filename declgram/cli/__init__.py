@@ -38,7 +38,9 @@ def main() -> NoReturn:
             stream.reconfigure(errors="backslashreplace")
     warnings.simplefilter("always", DeclgramWarning)
     warnings.showwarning = _show_warning
-    sys.exit(_run())
+    status = _run()
+    gc.freeze()  # spares a last search for garbage
+    sys.exit(status)
 
 
 def _run() -> int:

@@ -75,7 +75,9 @@ def _mismatch(case: Case, report: Report) -> str:
         expected = f"{count_text(case.expected)} derivation{'s' * (case.expected != 1)}"
     if report.error:
         found = "met an error"
+    elif "count" in report.values:
+        found = f"found {count_text(report.values['count'])}"
     else:
-        found = f"found {count_text(report.values['count']) if 'count' in report.values else 'some' if report.proved else 0}"
+        found = "found some" if report.proved else "found none"
     unknown = unknown_words_text(report)
     return f"expected {expected}, but {found}: {sentence_text(report.sentence)}" + (f" ({unknown})" if unknown else "")

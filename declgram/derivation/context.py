@@ -1,23 +1,24 @@
-"""Runs goals on behalf of derivations that are shown: to instantiate them, and to view them."""
+"""Runs goals outside deduction, chiefly for derivations that are shown: to instantiate them, and to view them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from declgram.backends.engine import FaultMet
 from declgram.backends.python.relation import Renaming
 from declgram.backends.python.solver import Database, Solver
 from declgram.errors import DeclgramError, LimitError, did_you_mean
+from declgram.forest.forest import Forest
 from declgram.language.goals import Call, goal_variables, map_terms
 from declgram.language.program import Program, Rule
 from declgram.limits import Deadline, LimitMet, Limits
-from declgram.terms import Compound, Predicate, Term, Var, is_ground, order_key
+from declgram.terms import Compound, Predicate, Term, Var, is_ground, order_key, predicate_of
 from declgram.terms.unification import canonical, renamed, substitute
 
 
 class Context:
-    """A program, and one sentence's facts. `items_of` gives all the items of a predicate, which is seldom needed."""
+    """A program, and one sentence's facts. `forest_with` gives all the items of a predicate, which is seldom needed."""
 
     def __init__(
         self,
@@ -25,35 +26,42 @@ class Context:
         database: Database,
         limits: Limits,
         facts: Mapping[Term, float],
-        items_of: Callable[[Predicate], Sequence[Term]],
+        forest_with: Callable[[Predicate], Forest],
     ) -> None:
         self.program = program
         self.limits = limits
         self._database = database
         self._facts = facts
-        self._items_of = cache(items_of)
+        self._forest_with = forest_with
+        self._items: dict[Predicate, list[Term]] = {}
 
-    def solver(self) -> Solver:
-        return Solver(self._database, self._facts, Deadline(self.limits.timeout), self._rows_of)
+    @contextmanager
+    def solving(self, what: str) -> Iterator[Solver]:
+        """A solver whose errors say that they arose in `what`."""
+        try:
+            yield Solver(self._database, self._facts, Deadline(self.limits.timeout), self._items_of)
+        except FaultMet as stop:
+            raise stop.error(what, None) from None
+        except LimitMet as stop:
+            error = stop.error(self.limits)
+            raise LimitError(f"{error.cause}, in {what}", None, error.advice) from None
 
-    def _rows_of(self, predicate: Predicate) -> list[Term]:
-        is_item = predicate in self.program.item_predicates
-        return sorted(self._items_of(predicate), key=order_key) if is_item else []
+    def _items_of(self, predicate: Predicate) -> list[Term]:
+        if predicate in self.program.item_predicates and predicate not in self._items:
+            forest = self._forest_with(predicate)
+            terms = map(forest.term, range(1, forest.root))
+            self._items[predicate] = sorted((term for term in terms if predicate_of(term) == predicate), key=order_key)
+        return self._items.get(predicate, [])
 
     def view(self, name: str, derivation: Term) -> Term | None:
         if name not in self.program.views:
             advice = did_you_mean(name, self.program.views) or f"Declare it in a rule file: view {name}."
             raise DeclgramError(f"the rule set has no view {name}", None, advice)
-        solver, output = self.solver(), Var()
-        goal = Call(Compound(name, (Var(), output)))
-        solver.bindings.unify(goal.term, Compound(name, (renamed(derivation), output)))
-        try:
-            for _ in solver.solve((goal,), goal_variables(goal)):
+        given, output = Var(), Var()
+        with self.solving(f"the view {name}") as solver:
+            solver.bindings.unify(given, renamed(derivation))
+            for _ in solver.solve((Call(Compound(name, (given, output))),), [given, output]):
                 return canonical(output, solver.bindings.values)
-        except FaultMet as stop:
-            raise stop.error(f"the view {name}", None) from None
-        except LimitMet as stop:
-            raise LimitError(f"{stop.error(self.limits).cause}, in the view {name}") from None
         return None
 
     def replay(self, rule: Rule, children: Sequence[Term], item: Term, solver: Solver) -> Term:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import TypeAlias
 
+from declgram.backends.python.solver import Solver
 from declgram.derivation.context import Context
 from declgram.derivation.tree import Tree, tree_of_steps, tree_of_view
 from declgram.errors import warn
@@ -40,10 +41,8 @@ class Derivation:
     @cached_property
     def term(self) -> Term:
         """`step(Rule, Conclusion, Children)` with `fact(F)` at the leaves, instantiated as a whole."""
-        try:
-            return self._instantiate()
-        except LimitMet as stop:
-            raise stop.error(self._context.limits) from None
+        with self._context.solving("a derivation") as solver:
+            return self._instantiate(solver)
 
     @property
     def result(self) -> Term | None:
@@ -94,8 +93,8 @@ class Derivation:
             pending += below
         return reversed(visits)
 
-    def _instantiate(self) -> Term:
-        forest, solver = self._forest, self._context.solver()
+    def _instantiate(self, solver: Solver) -> Term:
+        forest = self._forest
         rules = {rule.name: rule for rule in self._context.program.rules}
         done: list[tuple[Term, Term]] = []  # a conclusion, and its derivation
         for node, step, width in self._bottom_up():

@@ -147,9 +147,9 @@ class _Reader:
 
     def _weight(self, token: _Token) -> float:
         text = token["weight"][1:-1]
-        if (number := _NUMBER.fullmatch(text)) and math.isfinite(weight := float(text)):
-            if weight or not float(number[1]):
-                return weight
+        number = _NUMBER.fullmatch(text)
+        if number and math.isfinite(weight := float(text)) and (weight or not float(number[1])):
+            return weight
         advice = "A weight is a finite number that is not negative, such as [0.25] or [2e-05]."
         if _NUMBER.fullmatch(text.replace(",", ".")) and "," in text:
             advice = "Write a decimal point, not a decimal comma."
@@ -181,7 +181,7 @@ class _Reader:
                 raise DeclgramError("this is a curly quote", place, "Quote words with straight quotes: 'like this'.")
         if start.text not in defined:
             undefined = {start.text: start.place, **undefined}
-        findings = []
+        findings: list[tuple[str, Place]] = []
         for symbol, place in undefined.items():
             guess = did_you_mean(symbol, defined) if len(findings) < 5 else None
             findings.append((f"the nonterminal {symbol} has no productions" + (f". {guess}" if guess else ""), place))

@@ -12,15 +12,20 @@ from declgram.terms import Predicate, Term
 
 
 class Kind(NamedTuple):
-    facts: tuple[Predicate, ...]
+    required: tuple[Predicate, ...]
+    optional: tuple[Predicate, ...] = ()
     default_rules: tuple[str, ...] = ()
     words_of: Callable[[Iterable[Term]], Iterable[str]] = lambda _facts: ()  # the words that some facts mention
+
+    @property
+    def facts(self) -> tuple[Predicate, ...]:
+        return self.required + self.optional
 
 
 _START = Predicate("start", 1)
 NO_KIND = Kind(())
 KINDS = {
-    "cfg": Kind((_START, Predicate("production", 2)), ("cfg/bottom-up",), cfg.words_of),
-    "mg": Kind((_START, Predicate("entry", 2), Predicate("adjoin", 3))),
+    "cfg": Kind((_START, Predicate("production", 2)), (), ("cfg/bottom-up",), cfg.words_of),
+    "mg": Kind((_START, Predicate("entry", 2)), (Predicate("adjoin", 3),)),
 }
 READERS: dict[str, Callable[[Source], Module]] = {".cfg": cfg.read_cfg, ".pcfg": cfg.read_pcfg}

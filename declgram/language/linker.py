@@ -140,7 +140,7 @@ def _check_goal(modules: Sequence[Module], definitions: Definitions) -> None:
     raise DeclgramError(
         "no rule concludes goal or goal(Result), so nothing can be proved",
         (misshapen or places or [Place(modules[-1].source, 0)])[-1],
-        "Add one, such as `accept: item(S, I, J) --- where start(S), sentence(I, J) goal.`, or name a rule set with -r.",
+        "Add one, such as `accept: item(I, J) --- where sentence(I, J) goal.`, or name a rule set with -r.",
     )
 
 

@@ -9,6 +9,7 @@ from lark import UnexpectedInput, UnexpectedToken
 from declgram.errors import DeclgramError, Place, Source
 
 _RULE_FORM = "A rule reads `name: antecedents --- where conditions conclusion.`"
+_BAR = "The bar is three or more hyphens: ---"
 
 # What stands at the point of failure, what is wrong with it, and what to try.
 _SLIPS = (
@@ -19,10 +20,10 @@ _SLIPS = (
     (r"!=", "!= is not an operator", "Write \\= for terms, or =\\= for numbers."),
     (r"!", "there is no cut", "Use `not`, or ( Condition -> Then ; Else )."),
     (r"\\\+", "\\+ is not an operator", "Write `not`."),
-    (r"[\u2013\u2014\u2500]|={3,}|_{3,}", "this is not a bar", "The bar is three or more hyphens: ---"),
-    (r"--(?!-)", "this bar is too short", "The bar is three or more hyphens: ---"),
+    (r"[\u2013\u2014\u2500]|={3,}|_{3,}", "this is not a bar", _BAR),
+    (r"--(?!-)", "this bar is too short", _BAR),
 )
-_TOKEN = re.compile(r"#[^\n]*|'(?:[^'\\\n]|\\.)*'|\d+\.\d+|=\.\.|-{3,}|\w+|\S")
+_TOKEN = re.compile(r"#[^\n]*|'(?:[^'\\\n]|\\.)*'|\d+\.\d+|=\.\.|-{2,}|\w+|\S")
 
 
 def explain(error: UnexpectedInput, source: Source) -> DeclgramError:
@@ -32,9 +33,12 @@ def explain(error: UnexpectedInput, source: Source) -> DeclgramError:
     for pattern, cause, advice in _SLIPS:
         if re.match(pattern, rest):
             return DeclgramError(cause, here, advice)
+    before = _statement_so_far(source.text, offset)
+    if short_bar := next((token for token in before if token[0] == "--"), None):  # it was read as two minus signs
+        return DeclgramError("this bar is too short", Place(source, short_bar.start()), _BAR)
     if source.text[offset - 1 : offset + 1] == "<=":
         return DeclgramError("<= is not an operator", Place(source, offset - 1), "Write =<, as in Prolog.")
-    return _explain_by_context(_statement_so_far(source.text, offset), here, rest)
+    return _explain_by_context(before, here, rest)
 
 
 def _explain_by_context(before: list[re.Match[str]], here: Place, rest: str) -> DeclgramError:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 import threading
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 
+from declgram import cache
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn
 from declgram.language.mistakes import explain
 from declgram.language.syntax import ClauseSyntax, Module, Name, ParameterSyntax, Phrase, RefusalSyntax, RuleSyntax
@@ -42,11 +44,13 @@ def parse_term(text: str) -> Term:
     return clauses[0].head.term
 
 
-@cache
+@lru_cache(maxsize=1)
 def _parser() -> tuple[Lark, _Builder]:
+    """Making the parse tables takes longer than a small job, so they are cached."""
     builder = _Builder()
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", transformer=builder), builder
+    tables = cache.private_path(f"lalr-{cache.digest(grammar.encode(), sys.version.encode())}")
+    return Lark(grammar, parser="lalr", transformer=builder, cache=str(tables) if tables else False), builder
 
 
 def _unquote(text: str) -> str:

@@ -108,7 +108,9 @@ class Resolver:
         if predicate not in self._definitions:
             raise self.undefined(phrase)
         if within and predicate in self._definitions.items:
-            advice = "Items are still being deduced when this runs. Name the item in a rule: above the bar, or after `where`."
+            advice = (
+                "Items are still being deduced when this runs. Name the item itself above the bar or after `where`."
+            )
             raise DeclgramError(f"{within} may not reach the item {predicate}", phrase.place, advice)
         return Call(phrase.term, phrase.place)
 

@@ -66,7 +66,8 @@ def _layout(term: Compound, allowed: int) -> list[str | _Pending]:
     parts: list[str | _Pending]
     if name == CONS and len(args) == 2:
         elements, tail = list_elements(term)
-        return ["[", *_separated(elements), *([] if tail == NIL else ["|", _Pending(tail)]), "]"]
+        parts = [] if tail == NIL else ["|", _Pending(tail)]
+        return ["[", *_separated(elements), *parts, "]"]
     if name in ("/", "\\") and len(args) == 3:
         modality: list[str | _Pending] = [] if args[1] == "all" else ["{", _Pending(args[1]), "}"]
         priority, parts = _PRODUCT, [_Pending(args[0], _PRODUCT), name, *modality, _Pending(args[2], _PRODUCT - 1)]

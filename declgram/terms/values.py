@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 NIL = "[]"
@@ -96,6 +97,7 @@ class Predicate(NamedTuple):
         return f"{self.name.removeprefix('$')}/{self.arity}"
 
 
+_predicate = lru_cache(maxsize=1024)(Predicate)
 _NUMBERED: dict[int, Var] = {}
 
 
@@ -115,7 +117,7 @@ def arguments(term: Term) -> tuple[Term, ...]:
 
 
 def predicate_of(term: Term) -> Predicate:
-    return Predicate(term.name, len(term.args)) if type(term) is Compound else Predicate(str(term), 0)
+    return _predicate(term.name, len(term.args)) if type(term) is Compound else _predicate(str(term), 0)
 
 
 def is_ground(term: Term) -> bool:

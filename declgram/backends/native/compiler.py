@@ -15,12 +15,12 @@ from functools import cache as memoised
 from importlib.util import find_spec
 from pathlib import Path
 
-from declgram.backends.native import cache
+from declgram import cache
 from declgram.errors import DeclgramError, warn
 
 _RUNTIME = Path(__file__).with_name("runtime")
 _FLAGS = ("-std=gnu11", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
-# The inner loops are in the plan. The runtime gains little from more than -O1, and a first run would wait twice as long.
+# The inner loops are in the plan. The runtime gains little from -O2, and a first run would wait a second longer.
 _PLAN_LEVEL, _RUNTIME_LEVEL = "-O2", "-O1"
 _ADVICE = "For the fast backend, install a C compiler (cc), or run `pip install ziglang` to get one."
 

@@ -74,7 +74,7 @@ class _JoinWriter:
                 self._children[child] = self._open_fact(term)
 
     def _check_bounds(self, ahead: Sequence[Action]) -> None:
-        """Give up at once if a lookup to come needs a value beyond all that its items have, such as a later position."""
+        """Give up at once if a later lookup needs a value beyond all that its items have, such as a position ahead."""
         layout = self._layout
         for lookup in ahead:
             if not isinstance(lookup, Lookup) or lookup.predicate not in layout.plan.program.item_predicates:

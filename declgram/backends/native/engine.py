@@ -7,6 +7,7 @@ import weakref
 from array import array
 from collections.abc import Mapping
 from ctypes import byref, c_uint32, c_void_p
+from typing import Any
 
 from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Wreckage, explain_stop
 from declgram.backends.native import bridge
@@ -38,10 +39,8 @@ class NativeEngine:
 
         script = self._layout.script
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
-        for predicate, facts in {
-            Predicate(GRAMMAR_BEGINS, 0): {GRAMMAR_BEGINS: 1.0},
-            **plan.program.facts.by_predicate,
-        }.items():
+        begins: dict[Term, float] = {GRAMMAR_BEGINS: 1.0}
+        for predicate, facts in {Predicate(GRAMMAR_BEGINS, 0): begins, **plan.program.facts.by_predicate}.items():
             for fact, weight in facts.items():
                 self._write(script, predicate, fact, weight)
             self._listed += facts
@@ -96,7 +95,7 @@ class NativeEngine:
         state.sentence = None
         new_atoms = self._layout.atoms.names[state.atoms_known :]
         state.atoms_known += len(new_atoms)
-        arrays = (
+        arrays: tuple[array[Any], ...] = (
             array("I", map(ord, "".join(new_atoms))),
             array("I", map(len, new_atoms)),
             script.words,
@@ -112,13 +111,16 @@ class NativeEngine:
 
     def _forest(self, report: bridge.Report) -> Forest:
         reader, node_terms = self._reader(report), report.node_terms.copy()
-        arrays = (view.copy() for view in (report.steps, report.first_step, report.cycles, report.facts))
-        steps, first_step, cycles, facts = arrays
-        weights = report.weights.copy("d")
         return Forest(
-            self._plan.width, steps, first_step, cycles, facts, weights, self._rule_names,
-            lambda node: reader.term(node_terms[node]),
-        )  # fmt: skip
+            width=self._plan.width,
+            steps=report.steps.copy(),
+            first_step=report.first_step.copy(),
+            cycles=report.cycles.copy(),
+            facts=report.facts.copy(),
+            weights=report.weights.copy("d"),
+            rule_names=self._rule_names,
+            term=lambda node: reader.term(node_terms[node]),
+        )
 
     def _reader(self, report: bridge.Report) -> Reader:
         return Reader(report.terms.copy(), self._layout.atoms.names, self._listed)

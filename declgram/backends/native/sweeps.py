@@ -52,7 +52,7 @@ class NativeSweeps:
     def _run(
         self, sweep: Callable[..., int], forest: Forest, values: array[float], *results: array[Any] | None
     ) -> None:
-        arrays = (forest.steps, forest.first_step, forest.cycles, forest.facts, values)
+        arrays: tuple[array[Any], ...] = (forest.steps, forest.first_step, forest.cycles, forest.facts, values)
         view = ForestView(*map(address, arrays), forest.width, forest.root + 1, len(forest.cycles) // 2, len(values))
         addresses = (None if result is None else address(result) for result in results)
         status = sweep(ctypes.byref(self._settings), ctypes.byref(view), *addresses)

@@ -1,4 +1,4 @@
-"""Compiled files, kept by the hash of what they were made from.
+"""Compiled code and parse tables, kept by the hash of what they were made from.
 
 An entry is named after the hash of its own bytes and arrives by an atomic rename. So racing processes cannot harm
 each other, and a damaged entry is noticed and made again. A cache that cannot be used only costs time.
@@ -27,6 +27,15 @@ def _is_private(path: Path) -> bool:
     """Loading an entry runs it, so nobody else may have been able to write it."""
     status = path.stat()
     return not hasattr(os, "getuid") or (status.st_uid in (os.getuid(), 0) and not status.st_mode & 0o022)
+
+
+def private_path(name: str) -> Path | None:
+    """A place for a file whose maker checks it and writes it again by itself."""
+    with suppress(OSError):
+        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        if _is_private(_folder()):
+            return _folder() / name
+    return None
 
 
 def find(key: str) -> Path | None:

@@ -1,0 +1,59 @@
+"""Times whole processes on one core."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+Command = Sequence[str | Path]
+
+HERE = Path(__file__).parent
+DECLGRAM = (sys.executable, "-m", "declgram")
+
+
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+
+def run(command: Command, **environment: str) -> Run:
+    # An installed package has its bytecode compiled, as the peers do, so a checkout is allowed the same.
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=inherited | environment) as process:
+        output = process.stdout.read() if process.stdout else ""
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.perf_counter() - started
+    if status:
+        sys.exit(f"this failed, so it cannot be timed: {' '.join(map(str, command))}\n{output[-1000:]}")
+    return Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output)
+
+
+def side_by_side(ours: Callable[[], Run], theirs: Callable[[], Run], repeats: int) -> tuple[Run, Run]:
+    """Each side's median. They take turns, so that a busy spell slows both."""
+    pairs = [(ours(), theirs()) for _ in range(repeats)]
+    return statistics.median_low(first for first, _ in pairs), statistics.median_low(second for _, second in pairs)
+
+
+def warmed(command: Command) -> Callable[[], Run]:
+    run(command)
+    return lambda: run(command)
+
+
+def faster(work: str, ours: float, theirs: float, factor: float) -> Row:
+    measured = f"{theirs / ours:.1f} times faster ({ours:.3g} s against {theirs:.3g} s)"
+    return Row(work, measured, f"at least {factor:g}", theirs >= factor * ours)

@@ -1,0 +1,38 @@
+"""Tells which of a sentence's words the grammar does not know."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import TypeAlias
+
+from declgram.derivation.context import Context
+from declgram.language.goals import Call
+from declgram.language.program import VOCABULARY, Program
+from declgram.terms import Compound, Term, arguments, is_ground
+
+WordsOf: TypeAlias = Callable[[Iterable[Term]], Iterable[str]]  # the words that some grammar facts mention
+
+
+class Vocabulary:
+    """The words that the grammar's reader found, and those for which `vocabulary(W)` holds."""
+
+    def __init__(self, program: Program, read: Iterable[str], words_of: WordsOf) -> None:
+        listed = program.facts.present(VOCABULARY)
+        self._words: set[Term] = {*read, *(arguments(fact)[0] for fact in listed)}
+        self._words_of = words_of
+        is_derived = VOCABULARY in program.helpers or VOCABULARY in program.item_predicates
+        self._needs_solving = is_derived or not all(map(is_ground, listed))
+
+    def unknown(self, words: Sequence[str], brought: Sequence[Term], context: Context) -> list[str]:
+        """Without a vocabulary, no word is unknown. A sentence's own facts may make words known."""
+        if not self._words and not self._needs_solving:
+            return []
+        own = set(self._words_of(brought))
+        facts = {
+            word: Compound(VOCABULARY.name, (word,)) for word in words if word not in self._words and word not in own
+        }
+        doubtful = [word for word, fact in facts.items() if fact not in brought]
+        if not self._needs_solving:
+            return doubtful
+        with context.solving(str(VOCABULARY)) as solver:
+            return [word for word in doubtful if not any(True for _ in solver.solve((Call(facts[word]),), []))]

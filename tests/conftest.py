@@ -1,0 +1,67 @@
+import os
+import warnings
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import declgram
+from declgram.backends.native.compiler import compilers
+from tests.support import unavailable
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def compiler():
+    if not compilers():
+        unavailable("no C compiler; install the extra [compiler]")
+
+
+@pytest.fixture(scope="session", params=["python", "native"])
+def backend(request):
+    if request.param == "native":
+        request.getfixturevalue("compiler")
+    return request.param
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("DECLGRAM_DATA"):
+        unavailable("DECLGRAM_DATA does not name the folder of grammars and corpora")
+    return Path(os.environ["DECLGRAM_DATA"]).resolve()
+
+
+@pytest.fixture
+def write(tmp_path, monkeypatch):
+    """Writes a file in a folder of the test's own, which is also the working directory."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(name, content):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return name
+
+    return write
+
+
+@pytest.fixture
+def program(write, backend):
+    """Loads one self-contained rule file on each backend."""
+
+    def program(text, **limits):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "(?s).*used only once")
+            return declgram.load(write("test.dg", text), backend=backend, limits=declgram.Limits(**limits))
+
+    return program
