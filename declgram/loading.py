@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from declgram.errors import DeclgramError, Place
-from declgram.formats.kinds import KINDS, NO_KIND, READERS, Kind
+from declgram.formats.kind import Kind
+from declgram.formats.kinds import KIND_NAMES, KIND_OF_ENDING, kind_named
 from declgram.language.imports import Importer
 from declgram.language.linker import link
 from declgram.language.program import GOALS, VOCABULARY
@@ -56,10 +57,10 @@ def _read_grammar(file: Located, importer: Importer) -> Module:
     suffix = file.path.suffix.lower()
     if suffix == ".dg":
         return importer.load(file)
-    if suffix not in READERS:
-        advice = f"Its name must end in {', '.join(READERS)} or .dg. The grammar comes first, then the sentences."
+    if suffix not in KIND_OF_ENDING:
+        advice = f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
         raise DeclgramError(f"cannot tell what kind of grammar {file.name} is", None, advice)
-    return READERS[suffix](read_source(file.path, file.name))
+    return kind_named(KIND_OF_ENDING[suffix]).readers[suffix](read_source(file.path, file.name))
 
 
 def _stated_facts(modules: Sequence[Module]) -> list[Term]:
@@ -73,12 +74,14 @@ def _default_rules(grammar: Module, imported: Sequence[Module]) -> list[Name]:
         return grammar.default_rules
     if any(predicate_of(rule.conclusion.term) in GOALS for module in imported for rule in module.rules):
         return []
+    facts = _stated_facts([grammar, *(module for module in imported if module is not grammar)])
     if grammar.kind:
-        kind = KINDS.get(grammar.kind.text, NO_KIND)
+        kind = kind_named(grammar.kind.text)
     else:
-        stated = set(map(predicate_of, _stated_facts(imported)))
-        kind = next((kind for kind in KINDS.values() if stated.issuperset(kind.required)), NO_KIND)
-    return [Name(name, Place(grammar.source, 0)) for name in kind.default_rules]
+        stated = set(map(predicate_of, facts))
+        kinds = map(kind_named, KIND_NAMES)
+        kind = next((kind for kind in kinds if kind.required and stated.issuperset(kind.required)), Kind())
+    return [Name(name, Place(grammar.source, 0)) for name in kind.default_rules(facts)]
 
 
 def _kind(modules: Sequence[Module]) -> Kind:
@@ -89,7 +92,7 @@ def _kind(modules: Sequence[Module]) -> Kind:
             first = declared[0]
             cause = f"these rules need a grammar of kind {other.text}, but {first.place.source.name} is {first.text}"
             raise DeclgramError(cause, other.place, "Choose other rules with -r; `declgram list` shows some.")
-    kind = KINDS.get(declared[0].text, NO_KIND) if declared else NO_KIND
+    kind = kind_named(declared[0].text) if declared else Kind()
     if not modules[0].facts:
         stated = {predicate_of(clause.head.term) for module in modules for clause in module.clauses}
         if missing := [predicate for predicate in kind.required if predicate not in stated]:

@@ -7,10 +7,9 @@ import warnings
 import pytest
 
 import declgram
-from declgram.formats.kinds import READERS
 from tests.support import ANY_CFG, FIXTURES
 
-CASES = [case for case in json.loads((FIXTURES / "cases.json").read_text()) if f".{case['format']}" in READERS]
+CASES = json.loads((FIXTURES / "cases.json").read_text())
 RUNS = [
     pytest.param(case, rules, id=f"{case['name']}-{rules}")
     for case in CASES

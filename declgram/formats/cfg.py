@@ -1,4 +1,4 @@
-"""NLTK's `.cfg` and `.pcfg` files, as `start/1`, `production/2` and `vocabulary/1` facts."""
+"""NLTK's `.cfg` and `.pcfg` files, as `start/1` and `production/2` facts."""
 
 from __future__ import annotations
 
@@ -8,8 +8,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
+from declgram.formats.kind import START, Kind
 from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Compound, Term, arguments, list_elements, make_list
+from declgram.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 
 _TOKEN = re.compile(
     r"""[^\S\n]*(?:
@@ -196,3 +197,11 @@ def _symbol(token: _Token) -> str:
 def _word(token: _Token) -> str:
     quote, text = token["word"][0], token["word"][1:-1]
     return re.sub(rf"\\([\\{quote}])", r"\1", text) if "\\" in text else text
+
+
+KIND = Kind(
+    required=(START, Predicate("production", 2)),
+    readers={".cfg": read_cfg, ".pcfg": read_pcfg},
+    default_rules=lambda _facts: ["cfg/bottom-up"],
+    words_of=words_of,
+)

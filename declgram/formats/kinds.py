@@ -1,31 +1,26 @@
-"""The kinds of grammar: for each, its facts, its files and its default rules."""
+"""The kinds of grammar. Each has a module of its name here, with a `KIND`, imported only when it is needed."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from typing import NamedTuple
+from importlib import import_module
 
-from declgram.errors import Source
-from declgram.formats import cfg
-from declgram.language.syntax import Module
-from declgram.terms import Predicate, Term
+from declgram.formats.kind import Kind
 
-
-class Kind(NamedTuple):
-    required: tuple[Predicate, ...]
-    optional: tuple[Predicate, ...] = ()
-    default_rules: tuple[str, ...] = ()
-    words_of: Callable[[Iterable[Term]], Iterable[str]] = lambda _facts: ()  # the words that some facts mention
-
-    @property
-    def facts(self) -> tuple[Predicate, ...]:
-        return self.required + self.optional
-
-
-_START = Predicate("start", 1)
-NO_KIND = Kind(())
-KINDS = {
-    "cfg": Kind((_START, Predicate("production", 2)), (), ("cfg/bottom-up",), cfg.words_of),
-    "mg": Kind((_START, Predicate("entry", 2)), (Predicate("adjoin", 3),)),
+KIND_OF_ENDING = {
+    ".cfg": "cfg",
+    ".pcfg": "cfg",
+    ".fcfg": "fcfg",
+    ".ccg": "ccg",
+    ".mg": "mg",
+    ".pl": "mg",
+    ".mcfg": "mcfg",
+    ".wmcfg": "mcfg",
+    ".tag": "tag",
 }
-READERS: dict[str, Callable[[Source], Module]] = {".cfg": cfg.read_cfg, ".pcfg": cfg.read_pcfg}
+KIND_NAMES = tuple(dict.fromkeys(KIND_OF_ENDING.values()))
+
+
+def kind_named(name: str) -> Kind:
+    """A name that has no reader is a kind of the user's own, of which nothing is known."""
+    kind: Kind = import_module(f"declgram.formats.{name}").KIND if name in KIND_NAMES else Kind()
+    return kind

@@ -1,0 +1,25 @@
+"""What declgram needs to know of a kind of grammar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from declgram.errors import Source
+from declgram.language.syntax import Module
+from declgram.terms import Predicate, Term
+
+START = Predicate("start", 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Kind:
+    required: tuple[Predicate, ...] = ()  # every grammar of the kind has such facts
+    optional: tuple[Predicate, ...] = ()  # rules may ask for these although a grammar has none
+    readers: Mapping[str, Callable[[Source], Module]] = field(default_factory=dict)  # by the file's ending
+    default_rules: Callable[[Sequence[Term]], Sequence[str]] = field(default=lambda _facts: ())
+    words_of: Callable[[Iterable[Term]], Iterable[str]] = field(default=lambda _facts: ())
+
+    @property
+    def facts(self) -> tuple[Predicate, ...]:
+        return self.required + self.optional
