@@ -1,0 +1,97 @@
+"""The `.mg` notation: one entry, adjunction or directive a line."""
+
+from __future__ import annotations
+
+import math
+import re
+
+from declgram.errors import DeclgramError, Place, Source
+from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon
+from declgram.language.syntax import Module, Name
+
+_TOKEN = re.compile(
+    r"""(?P<quoted> "[^"\n]*" | '[^'\s]*' ) (?= \s | :: | \Z )
+    | (?P<comment> \#.* )
+    | :: | << | >>
+    | \[ [^\]\n:]* \] (?= \s | \Z )
+    | (?: (?! :: | << | >> ) \S )+""",
+    re.VERBOSE,
+)
+_FEATURE = re.compile(r"(<==|=>|[=+-]?)([^\s=+<>^,:@\[\]\"'-][^\s=<>^,:@\[\]\"]*)(==>|<=|\^[LR]|)")
+_NUMBER = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_TYPESET_MINUS = str.maketrans("\u2212\u2013", "--")
+_SILENCE = ("\u03b5", "\u03f5")  # both shapes of epsilon
+_FORM = "An entry reads: which :: =n d -wh"
+
+
+def read_mg(source: Source) -> Module:
+    lexicon = Lexicon(source, _FORM, "Add a line such as: %start c")
+    for line in re.finditer(".+", source.text):
+        matches = _TOKEN.finditer(source.text, *line.span())
+        if tokens := [Name(each[0], Place(source, each.start())) for each in matches if not each["comment"]]:
+            _statement(tokens, lexicon)
+    return lexicon.finish()
+
+
+def _statement(tokens: list[Name], lexicon: Lexicon) -> None:
+    texts, place = [token.text for token in tokens], tokens[0].place
+    if "::" in texts:
+        middle = texts.index("::")
+        features, weight = _weighted_features(tokens[middle + 1 :])
+        lexicon.add_entry([word for text in texts[:middle] for word in _words(text)], features, weight, place)
+    elif texts[0].startswith("%"):
+        _directive(tokens, lexicon)
+    elif arrow := next((text for text in texts if text in ("<<", ">>")), None):
+        middle = texts.index(arrow)
+        before = [_feature(token) for token in tokens[:middle]]
+        after, weight = _weighted_features(tokens[middle + 1 :])
+        lexicon.add_adjunction(before, arrow, after, weight, place)
+    else:
+        raise DeclgramError("this line has no :: between its words and its features", place, _FORM)
+
+
+def _directive(tokens: list[Name], lexicon: Lexicon) -> None:
+    keyword, *operands = tokens[1:] if tokens[0].text == "%" and len(tokens) > 1 else tokens
+    match keyword.text.removeprefix("%"), operands:
+        case "start", [category] if _feature(category).functor == "cat":
+            lexicon.add_start(category)
+        case "rules", [_, *_]:
+            lexicon.add_rules(operands)
+        case _:
+            advice = "Write `%start CATEGORY` or `%rules NAME`. Comments begin with #."
+            raise DeclgramError("this is not a directive", tokens[0].place, advice)
+
+
+def _words(text: str) -> list[str]:
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'":
+        return text[1:-1].split()
+    return [] if text in _SILENCE else [text]
+
+
+def _weighted_features(tokens: list[Name]) -> tuple[list[Feature], float | None]:
+    weight = None
+    if tokens and tokens[-1].text.startswith("["):
+        *tokens, written = tokens
+        weight = _weight(written)
+    return [_feature(token) for token in tokens], weight
+
+
+def _feature(token: Name) -> Feature:
+    parts = _FEATURE.fullmatch(token.text[0].translate(_TYPESET_MINUS) + token.text[1:])
+    if token.text.startswith(("@", "[")) or re.fullmatch(r"[0-9]*\.[0-9]+", token.text):
+        advice = "A weight ends the line, in square brackets: which :: =n d -wh [0.25]"
+    elif token.text in ("::", "<<", ">>"):
+        advice = "Put each entry or adjunction on a line of its own."
+    elif parts is None:
+        advice = f"{FEATURES} Spaces separate them."
+    else:
+        return Feature(parts[1], parts[2], parts[3], token.place)
+    raise DeclgramError(f"{token.text} is not a feature", token.place, advice)
+
+
+def _weight(token: Name) -> float:
+    number = _NUMBER.fullmatch(token.text[1:-1].strip()) if token.text.endswith("]") else None
+    if number and math.isfinite(weight := float(number[0])) and (weight or not number[1].strip("0.")):
+        return weight
+    advice = "A weight is 0, or lies between 1e-323 and 1e308: [0.25]. A lexicon in Prolog needs the ending .pl."
+    raise DeclgramError(f"{token.text} is not a weight", token.place, advice)
