@@ -91,6 +91,10 @@ class RefusalError(DeclgramError):
     """The rule set cannot handle this grammar or this input."""
 
 
+class WrongKindError(DeclgramError):
+    """The rule set is for another kind of grammar."""
+
+
 class DeclgramWarning(_Message, UserWarning):
     """Something that is allowed, but probably not meant."""
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from declgram.errors import DeclgramError, Place
+from declgram.errors import DeclgramError, Place, WrongKindError
 from declgram.formats.kind import Kind
 from declgram.formats.kinds import KIND_NAMES, KIND_OF_ENDING, kind_named
 from declgram.language.imports import Importer
@@ -58,7 +58,9 @@ def _read_grammar(file: Located, importer: Importer) -> Module:
     if suffix == ".dg":
         return importer.load(file)
     if suffix not in KIND_OF_ENDING:
-        advice = f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
+        advice = (
+            f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
+        )
         raise DeclgramError(f"cannot tell what kind of grammar {file.name} is", None, advice)
     return kind_named(KIND_OF_ENDING[suffix]).readers[suffix](read_source(file.path, file.name))
 
@@ -91,13 +93,13 @@ def _kind(modules: Sequence[Module]) -> Kind:
         if other.text != declared[0].text:
             first = declared[0]
             cause = f"these rules need a grammar of kind {other.text}, but {first.place.source.name} is {first.text}"
-            raise DeclgramError(cause, other.place, "Choose other rules with -r; `declgram list` shows some.")
+            raise WrongKindError(cause, other.place, "Choose other rules with -r; `declgram list` shows some.")
     kind = kind_named(declared[0].text) if declared else Kind()
     if not modules[0].facts:
         stated = {predicate_of(clause.head.term) for module in modules for clause in module.clauses}
         if missing := [predicate for predicate in kind.required if predicate not in stated]:
             cause = f"a grammar of kind {declared[0].text} needs {missing[0]}, but {modules[0].source.name} has none"
-            raise DeclgramError(
+            raise WrongKindError(
                 cause, declared[0].place, "The grammar comes first on the command line, and rules after -r."
             )
     return kind

@@ -11,7 +11,7 @@ from functools import cached_property
 from itertools import count, islice
 from typing import overload
 
-from declgram.backends.engine import Deduction
+from declgram.backends.engine import Deduction, Size
 from declgram.derivation.context import Context
 from declgram.derivation.derivation import Derivation
 from declgram.errors import DeclgramError, did_you_mean
@@ -82,6 +82,11 @@ class Proof:
             return self._cheapest.cost[self._forest.root] < math.inf
         return bool(self._forest.steps_of(self._forest.root))
 
+    @property
+    def size(self) -> Size:
+        """How many `items` and `steps` the sentence gave rise to."""
+        return self._deduction.size
+
     def __bool__(self) -> bool:
         return self.proved
 
@@ -138,7 +143,7 @@ class Proof:
         pattern = renamed(read_literal(pattern))
         predicate, program = predicate_of(pattern), self._context.program
         if predicate in program.item_predicates:
-            unweighed, sweeps = self._deduce(predicate)
+            unweighed, sweeps, _ = self._deduce(predicate)
             forest = self._reweighed(unweighed)
             nodes: Sequence[int] = range(1, forest.root)
         elif predicate in program.fact_predicates:

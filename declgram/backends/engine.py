@@ -21,9 +21,17 @@ _RECENT_ITEMS = 1_000
 _EXAMPLES = 3
 
 
+class Size(NamedTuple):
+    """The work that a sentence took, useful or not. What is done once for the grammar does not count."""
+
+    items: int
+    steps: int
+
+
 class Deduction(NamedTuple):
     forest: Forest
     sweeps: Sweeps
+    size: Size = Size(0, 0)
 
 
 class Engine(Protocol):

@@ -12,6 +12,7 @@ from typing import NoReturn
 import click
 
 from declgram import DeclgramError, DeclgramWarning
+from declgram.cli.compare import compare
 from declgram.cli.list import list_shipped
 from declgram.cli.prove import prove
 from declgram.cli.show import show
@@ -21,7 +22,9 @@ from declgram.cli.test import test
 _GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
 
 
-@click.group(commands=[prove, test, list_shipped, show], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[prove, test, compare, list_shipped, show], context_settings={"help_option_names": ["-h", "--help"]}
+)
 @click.version_option(package_name="declgram")
 def declgram() -> None:
     """Prove sentences with a grammar and a page of inference rules.

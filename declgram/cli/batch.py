@@ -8,28 +8,21 @@ import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import NamedTuple
 
 import click
 
 from declgram import DeclgramError, Prover
 from declgram.cli.options import Options
-from declgram.render.report import Report, make_report
+from declgram.render.report import Report, Task, make_report
 
 _AHEAD_PER_WORKER = 8
 _worker: tuple[Options, Prover] | None = None  # a forked worker finds its prover here, and any other loads one
 
 
-class Task(NamedTuple):
-    sentence: str
-    semirings: tuple[str, ...]
-    k: int
-
-
 def reports(options: Options, prover: Prover, tasks: Iterable[Task]) -> Iterator[Report]:
     """Each warning goes to standard error once, however many sentences or workers give it."""
     said: set[str] = set()
-    done = (make_report(prover, *task) for task in tasks) if options.jobs == 1 else _spread(options, prover, tasks)
+    done = (make_report(prover, task) for task in tasks) if options.jobs == 1 else _spread(options, prover, tasks)
     for report in done:
         for warning in report.warnings:
             if warning not in said:
@@ -46,7 +39,10 @@ def _spread(options: Options, prover: Prover, tasks: Iterable[Task]) -> Iterator
     _worker = options, prover
     tasks = iter(tasks)
     first = list(islice(tasks, options.jobs))
-    pool = ProcessPoolExecutor(max(1, len(first)), initializer=_start_worker, initargs=(options,))
+    context = multiprocessing.get_context(
+        "spawn" if options.backend == "prolog" else None
+    )  # Prolog's threads die in a fork
+    pool = ProcessPoolExecutor(max(1, len(first)), context, initializer=_start_worker, initargs=(options,))
     waiting: deque[Future[Report]] = deque()
     try:
         for task in chain(first, tasks):
@@ -76,4 +72,4 @@ def _start_worker(options: Options) -> None:
 
 def _work(task: Task) -> Report:
     assert _worker
-    return make_report(_worker[1], *task)
+    return make_report(_worker[1], task)

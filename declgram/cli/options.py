@@ -1,28 +1,32 @@
-"""The options that `prove` and `test` share."""
+"""The options that the commands share."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from typing import TypeVar
 
 import click
 
-from declgram import Limits, Prover, load
+from declgram import DeclgramError, Limits, Prover, load
 from declgram.backends.choice import BACKENDS
 from declgram.proof import SEMIRINGS
 
 Command = TypeVar("Command", bound=Callable[..., int])
 
 _POSITIVE = click.IntRange(min=1)
-_SHARED = (
+_CHOICES = (
     click.option(
-        "-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped rule set. Several are united."
+        "-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped name. Several are united."
     ),
-    click.option("--without", multiple=True, metavar="RULE", help="Drop the rule of this name."),
     click.option("-s", "--semiring", type=click.Choice(SEMIRINGS), help="The value to compute."),
     click.option("-k", type=click.IntRange(min=0), metavar="N", help="List the N heaviest derivations."),
+    click.option("--view", "views", multiple=True, metavar="NAME", help="Show this view of a derivation, not all."),
     click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line."),
+)
+_ENGINE = (
+    click.option("--without", multiple=True, metavar="RULE", help="Drop the rule of this name."),
     click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="All give the same answers."),
     click.option("-j", "--jobs", type=_POSITIVE, default=1, metavar="N", help="Spread the sentences over N processes."),
     click.option(
@@ -38,22 +42,26 @@ _SHARED = (
         "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Time a sentence may take."
     ),
 )
+sentence_files = click.option(
+    "-f", "--file", "files", multiple=True, metavar="FILE", help="Sentences, one a line; - is standard input."
+)
 
 
-def shared_options(command: Command) -> Command:
-    for option in reversed(_SHARED):
-        command = option(command)
-    return command
+def engine_options(command: Command) -> Command:
+    return reduce(lambda inner, option: option(inner), reversed(_ENGINE), command)
+
+
+def proving_options(command: Command) -> Command:
+    return reduce(lambda inner, option: option(inner), reversed(_CHOICES), engine_options(command))
 
 
 @dataclass(frozen=True)
 class Options:
+    """How to make a prover, and in how many processes."""
+
     grammar: str
     rules: tuple[str, ...]
     without: tuple[str, ...]
-    semiring: str | None
-    k: int | None
-    format: str
     backend: str
     jobs: int
     max_items: int
@@ -61,8 +69,13 @@ class Options:
     max_memory: int
     timeout: float | None
 
-    def load(self) -> Prover:
+    def load(self, views: tuple[str, ...] = ()) -> Prover:
         limits = Limits(
             max_items=self.max_items, max_depth=self.max_depth, max_memory=self.max_memory, timeout=self.timeout
         )
-        return load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=limits)
+        prover = load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=limits)
+        known = dict.fromkeys(("tree", *prover.views))
+        for view in views:
+            if view not in known:
+                raise DeclgramError(f"the rule set has no view {view}", None, f"Its views are: {', '.join(known)}.")
+        return prover

@@ -8,15 +8,15 @@ from typing import Any
 import click
 
 from declgram import DeclgramError
-from declgram.cli.batch import Task, reports
-from declgram.cli.options import Options, shared_options
+from declgram.cli.batch import reports
+from declgram.cli.options import Options, proving_options
 from declgram.cli.output import console, with_progress, write_error, write_line
-from declgram.cli.status import ERROR, FAILURE, SUCCESS
+from declgram.cli.status import ERROR, FAILURE, SUCCESS, status_of
 from declgram.errors import printable
 from declgram.formats.suite import Case, read_suite
 from declgram.render.json_lines import json_line
 from declgram.render.prose import count_text, print_report, sentence_text, unknown_words_text
-from declgram.render.report import Report
+from declgram.render.report import Report, Task
 from declgram.shipped import locate
 from declgram.text import read_source
 
@@ -24,8 +24,8 @@ from declgram.text import read_source
 @click.command()
 @click.argument("grammar")
 @click.argument("suite")
-@shared_options
-def test(suite: str, **given: Any) -> int:
+@proving_options
+def test(suite: str, semiring: str | None, k: int | None, views: tuple[str, ...], format: str, **given: Any) -> int:
     """Check GRAMMAR against the sentences of SUITE.
 
     \b
@@ -42,23 +42,21 @@ def test(suite: str, **given: Any) -> int:
         raise DeclgramError(
             f"the suite {source.name} has no sentences", None, "Write one a line, as in `2 : we saw her duck`."
         )
-    prover = options.load()
-    semiring = options.semiring or "count"
-    tasks = (Task(case.sentence, tuple(dict.fromkeys((semiring, _needed(case)))), options.k or 0) for case in cases)
+    prover = options.load(views)
+    semiring = semiring or "count"
+    tasks = (Task(case.sentence, tuple(dict.fromkeys((semiring, _needed(case)))), k or 0, views) for case in cases)
     outcomes: Counter[int] = Counter()
     for report, case in zip(with_progress(reports(options, prover, tasks), len(cases)), cases, strict=True):
         passed = None if report.error else report.values[_needed(case)] == case.expected
-        outcomes[{True: SUCCESS, False: FAILURE, None: ERROR}[passed]] += 1
-        if options.format == "json":
-            write_line(
-                json_line(report, semiring, bool(options.k), line=case.line, expected=case.expected, passed=passed)
-            )
+        outcomes[status_of(passed)] += 1
+        if format == "json":
+            write_line(json_line(report, semiring, bool(k), line=case.line, expected=case.expected, passed=passed))
         elif not passed:
             write_line(f"{printable(source.name)}:{case.line}: {_mismatch(case, report)}")
-            if options.k and report.proved:
-                print_report(console(), report, prover.weighted)
+            if k and report.proved:
+                print_report(console(), report, prover.weighted, views)
         write_error(report)
-    if options.format == "text":
+    if format == "text":
         errors = f", {outcomes[ERROR]} stopped by an error" if outcomes[ERROR] else ""
         write_line(f"{outcomes[SUCCESS]} passed, {outcomes[FAILURE]} failed{errors}")
     return max(+outcomes)

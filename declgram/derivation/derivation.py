@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from declgram.backends.python.solver import Solver
 from declgram.derivation.context import Context
-from declgram.derivation.tree import Tree, tree_of_steps, tree_of_view
+from declgram.derivation.tree import Tree, read_view, tree_of_steps
 from declgram.errors import warn
 from declgram.forest.forest import Forest
 from declgram.forest.kbest import Ranking
@@ -52,19 +52,27 @@ class Derivation:
     @cached_property
     def tree(self) -> Tree:
         """The view `tree`, or where there is none, the tree of steps."""
-        if "tree" in self._context.program.views:
-            if (output := self.view("tree")) is not None:
-                return tree_of_view(output)
-            warn(
-                "the view tree has no answer for a derivation, so its steps are shown",
-                None,
-                "Give it a clause for each rule.",
-            )
-        return tree_of_steps(self.term)
+        has_view = "tree" in self._context.program.views
+        shown = self.drawn("tree") if has_view else None
+        if has_view and shown is None:
+            advice = "Give it a clause for each rule."
+            warn("the view tree has no answer for a derivation, so its steps are shown", None, advice)
+        shown = tree_of_steps(self.term) if shown is None else shown
+        return shown if isinstance(shown, Tree) else Tree(shown)
 
     def view(self, name: str) -> Term | None:
         """The first answer of a declared view, or None if it has none."""
         return self._context.view(name, self.term)
+
+    def drawn(self, name: str) -> Tree | str | None:
+        """A view as a tree if it is one, and else as text."""
+        output = self.view(name)
+        return None if output is None else read_view(output)
+
+    def show(self, name: str) -> str | None:
+        """A view as text, bracketed if it is a tree."""
+        drawn = self.drawn(name)
+        return None if drawn is None else str(drawn)
 
     def __repr__(self) -> str:
         return f"<Derivation of weight {self.weight:.6g}: {self.tree}>"

@@ -1,4 +1,4 @@
-"""Labelled trees: what a view's `node(Label, Children)` terms become."""
+"""What the output of a view becomes: `node` and `bar` terms are trees, and `text` terms are strings."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from declgram.terms import NIL, Compound, Term, list_elements, show
+from declgram.terms import CONS, NIL, Term, arguments, list_elements, predicate_of, show
 
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 
@@ -17,6 +17,7 @@ class Tree:
 
     label: str
     children: list[Tree | str] = field(default_factory=list)
+    rule: str | None = None  # if it has one, it is drawn under a bar, as in a proof
 
     def __str__(self) -> str:
         pieces = []
@@ -39,50 +40,59 @@ class Tree:
 
 def _token(text: str) -> str:
     """Brackets and spaces would change the tree's shape, so they are spelt otherwise."""
-    if re.fullmatch(r"[^()]+\(.*\)[^()]*", text, re.DOTALL):
+    if re.search(r"\([^()]+\)", text):
         text = text.replace("(", "[").replace(")", "]").replace(", ", ",")
     return re.sub(r"\s", "_", text.translate(_BRACKETS)) or "''"
 
 
-def _text(term: Term) -> str:
-    return term if isinstance(term, str) else show(term)
+def text_of(term: Term) -> str:
+    """An atom as it is spelt, `text(Pieces)` as its pieces with nothing between, and any other term as written."""
+    if predicate_of(term) != ("text", 1):
+        return term if isinstance(term, str) else show(term)
+    pieces, pending = [], [term]
+    while pending:
+        piece = pending.pop()
+        if predicate_of(piece) in (("text", 1), (CONS, 2)):
+            pending += reversed(arguments(piece))
+        elif piece != NIL:
+            pieces.append(piece if isinstance(piece, str) else show(piece))
+    return "".join(pieces)
 
 
-def _grow(root: Term, parts: Callable[[Term], tuple[str, Sequence[Term] | None]]) -> Tree:
+def _grow(root: Term, read: Callable[[Term], tuple[Tree | str, Sequence[Term]]]) -> Tree | str:
     top = Tree("")
     pending = [(root, top)]
     while pending:
         term, parent = pending.pop()
-        label, children = parts(term)
-        child = label if children is None else Tree(label)
+        child, below = read(term)
         parent.children.append(child)
         if isinstance(child, Tree):
-            pending += ((each, child) for each in reversed(children or ()))
-    only = top.children[0]
-    return only if isinstance(only, Tree) else Tree(only)
+            pending += ((each, child) for each in reversed(below))
+    return top.children[0]
 
 
-def tree_of_view(output: Term) -> Tree:
-    """`node(Label, Children)` is a node, and any other term is a leaf."""
+def read_view(output: Term) -> Tree | str:
+    """A tree if the output is `node(Label, Children)` or `bar(Rule, Label, Children)`. A list gives one line each."""
 
-    def parts(term: Term) -> tuple[str, Sequence[Term] | None]:
-        if isinstance(term, Compound) and term.name == "node" and len(term.args) == 2:
-            children, tail = list_elements(term.args[1])
+    def read(term: Term) -> tuple[Tree | str, Sequence[Term]]:
+        if predicate_of(term) in (("node", 2), ("bar", 3)):
+            *rule, label, below = arguments(term)
+            children, tail = list_elements(below)
             if tail == NIL:
-                return _text(term.args[0]), children
-        return _text(term), None
+                return Tree(text_of(label), rule=text_of(rule[0]) if rule else None), children
+        return text_of(term), ()
 
-    return _grow(output, parts)
+    lines, tail = list_elements(output)
+    return "\n".join(str(_grow(line, read)) for line in lines) if tail == NIL else _grow(output, read)
 
 
-def tree_of_steps(derivation: Term) -> Tree:
+def tree_of_steps(derivation: Term) -> Tree | str:
     """The derivation itself: each step labelled with its rule and conclusion, above its facts."""
 
-    def parts(term: Term) -> tuple[str, Sequence[Term] | None]:
-        assert isinstance(term, Compound)
-        if term.name == "fact":
-            return show(term.args[0]), None
-        rule, conclusion, children = term.args
-        return f"{rule}:{show(conclusion)}", list_elements(children)[0]
+    def read(term: Term) -> tuple[Tree | str, Sequence[Term]]:
+        if predicate_of(term).name == "fact":
+            return show(arguments(term)[0]), ()
+        rule, conclusion, children = arguments(term)
+        return Tree(f"{rule}:{show(conclusion)}"), list_elements(children)[0]
 
-    return _grow(derivation, parts)
+    return _grow(derivation, read)

@@ -1,4 +1,4 @@
-"""Draws trees in text: top-down, as linguists do, or indented where that would be too wide."""
+"""Draws trees in text: top-down or as a proof, as linguists do, or indented where that would be too wide."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ class Entry(NamedTuple):
     depth: int
     label: str
     is_word: bool
+    rule: str | None
 
 
 Outline: TypeAlias = list[Entry]  # a tree in prefix order: flat, so that no depth is too much to pickle
@@ -39,10 +40,15 @@ def outline(tree: Tree) -> Outline:
     while pending:
         depth, part = pending.pop()
         label = part if isinstance(part, str) else part.label
-        entries.append(Entry(depth, printable(label).replace("\n", "\\n"), isinstance(part, str)))
+        rule = None if isinstance(part, str) or part.rule is None else _one_line(part.rule)
+        entries.append(Entry(depth, _one_line(label), isinstance(part, str), rule))
         if isinstance(part, Tree):
             pending += ((depth + 1, child) for child in reversed(part.children or [""]))
     return [entry if entry.label else entry._replace(label="\u03b5") for entry in entries]
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", "\\n")
 
 
 def draw(entries: Outline, width: int, ascii_only: bool) -> RenderableType | None:
@@ -52,7 +58,7 @@ def draw(entries: Outline, width: int, ascii_only: bool) -> RenderableType | Non
         return None
     box = _lay_out(entries)
     if box.width <= width and not ascii_only:
-        return _top_down(box)
+        return _picture(box)
     return _indented(entries) if 4 * depth + 20 <= width else None
 
 
@@ -60,11 +66,14 @@ def _lay_out(entries: Outline) -> _Box:
     from rich.cells import cell_len
 
     done: list[tuple[int, _Box]] = []
-    for depth, label, is_word in reversed(entries):
+    for depth, label, is_word, rule in reversed(entries):
         children = []
         while done and done[-1][0] > depth:
             children.append(done.pop()[1])
-        done.append((depth, _join(label, cell_len(label), _WORD if is_word else _LABEL, children)))
+        if rule is None:
+            done.append((depth, _join(label, cell_len(label), _WORD if is_word else _LABEL, children)))
+        else:
+            done.append((depth, _infer(label, cell_len(label), rule, cell_len(rule), children)))
     return done[0][1]
 
 
@@ -84,6 +93,22 @@ def _join(label: str, label_width: int, style: str, children: list[_Box]) -> _Bo
     return _Box(max(starts[-1] - _GAP, left + label_width) + shift, centre + shift, marks)
 
 
+def _infer(label: str, label_width: int, rule: str, rule_width: int, premises: list[_Box]) -> _Box:
+    """The premises side by side, a bar that ends in the rule's name, and the conclusion."""
+    above = sum(premise.width + _GAP for premise in premises) - _GAP
+    width = max(above, label_width, rule_width + 1)
+    marks, start = [], (width - above) // 2
+    for premise in premises:
+        marks += [(row, column + start, text, look) for row, column, text, look in premise.marks]
+        start += premise.width + _GAP
+    bar = max((row + 1 for row, *_ in marks), default=0)
+    marks += [
+        (bar, 0, "\u2500" * (width - rule_width) + rule, _BRANCH),
+        (bar + 1, (width - label_width) // 2, label, _LABEL),
+    ]
+    return _Box(width, (width - 1) // 2, marks)
+
+
 def _branches(tops: list[int], centre: int) -> str:
     if len(tops) == 1:
         return "\u2502"
@@ -93,7 +118,7 @@ def _branches(tops: list[int], centre: int) -> str:
     return "".join(line)
 
 
-def _top_down(box: _Box) -> RenderableType:
+def _picture(box: _Box) -> RenderableType:
     from rich.text import Text
 
     rows = [Text() for _ in range(max(row for row, *_ in box.marks) + 1)]
@@ -107,7 +132,8 @@ def _indented(entries: Outline) -> RenderableType:
     from rich.tree import Tree as RichTree
 
     path = [RichTree("", hide_root=True, guide_style=_BRANCH)]
-    for depth, label, is_word in entries:
+    for depth, label, is_word, rule in entries:
         del path[depth + 1 :]
-        path.append(path[depth].add(Text(label, _WORD if is_word else _LABEL, overflow="fold")))
+        text = Text(label, _WORD if is_word else _LABEL, overflow="fold").append(f"  {rule}" if rule else "", _BRANCH)
+        path.append(path[depth].add(text))
     return path[0].children[0]

@@ -22,21 +22,22 @@ def json_line(report: Report, semiring: str, with_derivations: bool = False, **m
     fields |= {key: value for key, value in optional.items() if value}
     if with_derivations:
         fields["derivations"] = [_derivation(shown) for shown in report.derivations]
-    return _encode(fields | more)
+    return encode(fields | more)
 
 
 def _derivation(shown: Shown) -> dict[str, object]:
-    optional = {"result": shown.result, "views": shown.views}
-    fields: dict[str, object] = {"tree": shown.tree, "weight": shown.weight, "log_weight": shown.log_weight}
+    views = {name: view.text for name, view in shown.views.items()}
+    fields: dict[str, object] = {"tree": views.pop("tree"), "weight": shown.weight, "log_weight": shown.log_weight}
+    optional = {"result": shown.result, "views": views}
     return fields | {key: value for key, value in optional.items() if value}
 
 
-def _encode(value: object) -> str:
+def encode(value: object) -> str:
     """As `json.dumps`, which cannot write numbers beyond the range of doubles, nor integers of very many digits."""
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{json.dumps(key)}: {_encode(each)}" for key, each in value.items()) + "}"
+        return "{" + ", ".join(f"{json.dumps(key)}: {encode(each)}" for key, each in value.items()) + "}"
     if isinstance(value, list):
-        return "[" + ", ".join(map(_encode, value)) + "]"
+        return "[" + ", ".join(map(encode, value)) + "]"
     if isinstance(value, Decimal) or type(value) is int:
         return str(Decimal(value)).lower()
     return json.dumps("inf" if value == math.inf else value)

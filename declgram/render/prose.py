@@ -16,7 +16,8 @@ if TYPE_CHECKING:
 _VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), None: ("error", "bold red")}
 
 
-def print_report(console: Console, report: Report, weighted: bool) -> None:
+def print_report(console: Console, report: Report, weighted: bool, views: tuple[str, ...] = ()) -> None:
+    """Of each derivation, the named views are shown, or else all."""
     from rich.text import Text
 
     verdict, style = _VERDICTS[report.proved]
@@ -28,8 +29,8 @@ def print_report(console: Console, report: Report, weighted: bool) -> None:
         console.print()
         if len(report.derivations) > 1 or (weighted and report.values.get("count") != 1):
             title = f"derivation {rank}" if len(report.derivations) > 1 else "best derivation"
-            console.print(Text(f"{title}, weight {_brief(shown.weight)}" if weighted else title, "bold"))
-        _print_derivation(console, shown)
+            console.print(Text(f"{title}, weight {brief(shown.weight)}" if weighted else title, "bold"))
+        _print_derivation(console, shown, views)
     if report.derivations:
         console.print()
 
@@ -47,7 +48,7 @@ def count_text(count: Number) -> str:
     return "inf" if count == math.inf else str(Decimal(count))
 
 
-def _brief(number: Number) -> str:
+def brief(number: Number) -> str:
     return "inf" if number == math.inf else f"{number:.6g}"
 
 
@@ -56,21 +57,24 @@ def _value_line(semiring: str, report: Report) -> str:
     if semiring == "count":
         return f"derivations: {count_text(value)}" + (" (the grammar has a cycle)" if value == math.inf else "")
     if semiring == "entropy":
-        return f"entropy: {_brief(value)} nats ({_brief(float(value) / math.log(2))} bits)"
+        return f"entropy: {brief(value)} nats ({brief(float(value) / math.log(2))} bits)"
     name = "best" if semiring == "best" else "probability" if value <= 1 and len(report.values) > 1 else "inside"
     if value == math.inf:
         return f"{name}: inf ({'a cycle gains weight' if semiring == 'best' else 'the sum diverges'})"
-    return f"{name}: {_brief(value)} (log {report.log_values[semiring]:.9g})"
+    return f"{name}: {brief(value)} (log {report.log_values[semiring]:.9g})"
 
 
-def _print_derivation(console: Console, shown: Shown) -> None:
+def _print_derivation(console: Console, shown: Shown, wanted: tuple[str, ...]) -> None:
     from rich.text import Text
 
-    picture = draw(shown.outline, console.width, console.options.ascii_only)
-    if picture is None:
-        console.print(Text(printable(shown.tree)), soft_wrap=True)
-    else:
-        console.print(picture)
-    for name, output in {"result": shown.result, **shown.views}.items():
-        if output is not None:
-            console.print(Text(printable(f"{name}: {output}")), soft_wrap=True)
+    for name, (text, outline) in shown.views.items():
+        if wanted and name not in wanted:
+            continue
+        picture = draw(outline, console.width, console.options.ascii_only) if outline else None
+        if name != "tree" and (picture or "\n" in text):
+            console.print(Text(f"\n{printable(name)}:", "bold"))
+        elif name != "tree":
+            text = f"{name}: {text}"
+        console.print(picture or Text(printable(text)), soft_wrap=picture is None)
+    if shown.result is not None and not wanted and len(shown.views) == 1:  # other views say it better
+        console.print(Text(printable(f"result: {shown.result}")), soft_wrap=True)

@@ -7,8 +7,9 @@ import sys
 import warnings
 from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
+from typing import NamedTuple
 
-from declgram import DeclgramError, DeclgramWarning, Derivation, LimitError, Proof, Prover
+from declgram import DeclgramError, DeclgramWarning, Derivation, LimitError, Proof, Prover, Tree
 from declgram.forest.weight import PRECISE
 from declgram.render.drawing import Outline, outline
 from declgram.terms import show
@@ -17,16 +18,29 @@ DIGITS = 13  # the last few of a double depend on the order of summing, and so o
 Number = bool | int | float | Decimal
 
 
+class Task(NamedTuple):
+    """A sentence, and what to find out about it."""
+
+    sentence: str
+    semirings: tuple[str, ...]
+    k: int = 0
+    views: tuple[str, ...] = ()  # none means all
+    with_size: bool = False
+
+
+class View(NamedTuple):
+    text: str
+    outline: Outline | None  # if it is a tree
+
+
 @dataclass
 class Shown:
     """A derivation."""
 
     weight: Number
     log_weight: float
-    tree: str
-    outline: Outline
     result: str | None
-    views: dict[str, str | None]
+    views: dict[str, View]  # `tree` is always among them
 
 
 @dataclass
@@ -37,19 +51,21 @@ class Report:
     log_values: dict[str, float] = field(default_factory=dict)
     unknown_words: tuple[str, ...] = ()
     derivations: list[Shown] = field(default_factory=list)
+    size: tuple[int, int] | None = None
     note: str | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
 
 
-def make_report(prover: Prover, sentence: str, semirings: tuple[str, ...], k: int) -> Report:
+def make_report(prover: Prover, task: Task) -> Report:
     """Whatever goes wrong with this sentence ends up in the report, so that a batch goes on."""
-    report = Report(" ".join(sentence.split()))
+    report = Report(" ".join(task.sentence.split()))
+    needs_forest = len(task.semirings) > 1 or task.k or task.with_size
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DeclgramWarning)
         try:
-            proof = prover.prove(sentence, semiring=semirings[0] if len(semirings) == 1 and not k else None)
-            _fill(report, prover, proof, semirings, k)
+            proof = prover.prove(task.sentence, semiring=None if needs_forest else task.semirings[0])
+            _fill(report, proof, task._replace(views=task.views or prover.views))
         except (DeclgramError, MemoryError) as error:
             report = Report(
                 report.sentence,
@@ -59,30 +75,33 @@ def make_report(prover: Prover, sentence: str, semirings: tuple[str, ...], k: in
     return report
 
 
-def _fill(report: Report, prover: Prover, proof: Proof, semirings: tuple[str, ...], k: int) -> None:
+def _fill(report: Report, proof: Proof, task: Task) -> None:
     report.proved, report.unknown_words = proof.proved, proof.unknown_words
-    for semiring in semirings:
+    report.size = proof.size if task.with_size else None
+    for semiring in task.semirings:
         value = proof.value(semiring)
         if semiring in ("inside", "best"):
             report.log_values[semiring] = _rounded_log(proof.log_value(semiring))
             report.values[semiring] = _weight(value, proof.log_value(semiring))
         else:
             report.values[semiring] = _rounded(value) if semiring == "entropy" else value
-    if k and proof.log_value("best") == math.inf:
+    if task.k and proof.log_value("best") == math.inf:
         report.note = "no derivation is the heaviest, since a cycle gains weight"
-    elif k:
-        report.derivations = [_show(derivation, prover) for derivation in proof.best(k)]
+    elif task.k:
+        report.derivations = [_show(derivation, task.views) for derivation in proof.best(task.k)]
 
 
-def _show(derivation: Derivation, prover: Prover) -> Shown:
-    outputs = {name: derivation.view(name) for name in prover.views if name != "tree"}
+def _show(derivation: Derivation, names: tuple[str, ...]) -> Shown:
+    drawn = {"tree": derivation.tree, **{name: derivation.drawn(name) for name in names if name != "tree"}}
     return Shown(
         weight=_weight(derivation.weight, derivation.log_weight),
         log_weight=_rounded_log(derivation.log_weight),
-        tree=str(derivation.tree),
-        outline=outline(derivation.tree),
         result=None if derivation.result is None else show(derivation.result),
-        views={name: None if output is None else show(output) for name, output in outputs.items()},
+        views={
+            name: View(str(view), outline(view) if isinstance(view, Tree) else None)
+            for name, view in drawn.items()
+            if view is not None
+        },
     )
 
 

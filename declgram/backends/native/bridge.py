@@ -67,7 +67,7 @@ class View(ctypes.Structure):
 class Report(ctypes.Structure):
     _fields_ = (
         *_members(View, "steps first_step cycles facts weights node_terms terms items"),
-        *_members(c_uint32, "rule culprit culprit_place"),
+        *_members(c_uint32, "item_count step_count rule culprit culprit_place"),
     )
 
 

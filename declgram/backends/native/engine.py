@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from ctypes import byref, c_uint32, c_void_p
 from typing import Any
 
-from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Wreckage, explain_stop
+from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Size, Wreckage, explain_stop
 from declgram.backends.native import bridge
 from declgram.backends.native.codec import Reader, Script
 from declgram.backends.native.compiler import load_library
@@ -67,7 +67,7 @@ class NativeEngine:
         relation = c_uint32(self._layout.relations[also] if also else bridge.NONE)
         self._check(state, self._library.dg_forest(state.pointer, relation, byref(report)))
         self._state = state
-        return Deduction(self._forest(report), self._sweeps)
+        return Deduction(self._forest(report), self._sweeps, Size(report.item_count, report.step_count))
 
     def _take_state(self) -> _State:
         """Work that stops may leave the runtime halfway through anything, so a state is put back only on success."""

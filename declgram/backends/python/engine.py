@@ -6,7 +6,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 
-from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Wreckage, explain_stop
+from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Size, Wreckage, explain_stop
 from declgram.backends.python.relation import Relation
 from declgram.backends.python.solver import Database, Solver
 from declgram.forest.sweeps import PlainSweeps
@@ -55,7 +55,7 @@ class PythonEngine:
         goals = [term for goal in GOALS for term in chart.rows(goal)]
         names = [rule.name for rule in self.plan.rules]
         forest = trim(goals, chart.rows(also) if also else [], chart.steps_of, chart.weights, names, self.plan.width)
-        return Deduction(forest, PlainSweeps(self.limits))
+        return Deduction(forest, PlainSweeps(self.limits), chart.size)
 
 
 class _Chart:
@@ -74,6 +74,10 @@ class _Chart:
         self._agenda = [fact for fact, weight in facts.items() if weight]
         self._rules_of_items: list[int] = []
         self._run()
+
+    @property
+    def size(self) -> Size:
+        return Size(len(self._rules_of_items), self._step_count)
 
     def rows(self, predicate: Predicate) -> list[Term]:
         return [row for layer in self._layers for row in layer._relations[predicate].rows]

@@ -20,7 +20,7 @@ enum {
 typedef struct { const void *at; uint64_t bytes; } View;
 typedef struct {
     View steps, first_step, cycles, facts, weights, node_terms, terms, items;
-    Word rule, culprit, culprit_place;
+    Word item_count, step_count, rule, culprit, culprit_place;
 } Report;
 #define VIEW(v) ((View){(v).at, (v).count * sizeof *(v).at})
 
@@ -86,7 +86,8 @@ static void forest_task(void *data)
     trim(e, request->number);
     *request->report = (Report){
         .steps = VIEW(e->steps), .first_step = VIEW(out->first_step), .cycles = VIEW(out->cycles), .facts = VIEW(out->facts),
-        .weights = VIEW(out->weights), .node_terms = VIEW(out->node_terms), .terms = VIEW(out->terms)};
+        .weights = VIEW(out->weights), .node_terms = VIEW(out->node_terms), .terms = VIEW(out->terms),
+        .item_count = (Word)e->items, .step_count = TOP(e->by_conclusion[SENTENCE].first)};
 }
 
 static void wreckage_task(void *data)
