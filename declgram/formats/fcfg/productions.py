@@ -1,0 +1,126 @@
+"""Reads the lines of a feature grammar."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import NamedTuple
+
+from declgram.errors import Place, Source, did_you_mean, warn_each
+from declgram.formats.fcfg.layouts import Layouts
+from declgram.formats.fcfg.scanner import SPACE, Scanner, token
+from declgram.formats.fcfg.structures import StructureReader
+from declgram.formats.fcfg.values import Structure, Value
+from declgram.language.syntax import Fact, Module, Name
+from declgram.terms import Compound, Var, make_list
+
+_BLANK_LINES = re.compile(r"(?:\s+|#.*)*+")
+_LINE_END = re.compile(r"[#\n]|\Z")
+_ALTERNATIVE_END = re.compile(r"[|#\n]|\Z")
+_DIRECTIVE = token(rf"%{SPACE}(\w*)")
+_RULE_SET = token(r"([^\s#]+)")
+_ARROW = token(r"-+>|\u2192")
+_BAR = token(r"\|")
+_WORD = token(r"""'([^'\n]*)'|"([^"\n]*)\"""")
+_WEIGHT = token(rf"\[{SPACE}(([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?){SPACE}\]")
+_FORM = "A production reads: S -> NP[NUM=?n] VP[NUM=?n] | 'word'"
+
+
+class _Production(NamedTuple):
+    symbols: list[Value]  # the parent, then its children
+    weight: float | None
+    offset: int
+
+
+def read_fcfg(source: Source) -> Module:
+    return _Reader(source).read()
+
+
+class _Reader:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self._scanner = Scanner(source)
+        self._structures = StructureReader(self._scanner)
+        self._module = Module(source, kind=Name("fcfg", Place(source, 0)))
+        self._productions: list[_Production] = []
+        self._parents: list[Structure] = []
+        self._start: Structure | None = None
+
+    def read(self) -> Module:
+        scanner = self._scanner
+        while scanner.take(_BLANK_LINES) and scanner.offset < len(scanner.text):
+            if directive := scanner.take(_DIRECTIVE):
+                self._directive(directive)
+            else:
+                self._alternatives()
+        if not self._productions:
+            raise scanner.error("this grammar has no productions", _FORM, 0)
+        self._check_names()
+        self._module.facts = self._facts(self._start or self._parents[0])
+        return self._module
+
+    def _directive(self, directive: re.Match[str]) -> None:
+        scanner, advice = self._scanner, "Write `%start CATEGORY` or `%rules NAME`. Comments begin with #."
+        if directive[1] == "start":
+            self._start = self._structures.category(is_parent=False)
+        elif directive[1] == "rules" and scanner.sees(_RULE_SET):
+            while name := scanner.take(_RULE_SET):
+                self._module.default_rules.append(Name(name[1], Place(self._source, name.start())))
+        else:
+            raise scanner.error("this is not a directive", advice, directive.start())
+        if not scanner.sees(_LINE_END):
+            raise scanner.expected("the end of the line", advice)
+
+    def _alternatives(self) -> None:
+        scanner = self._scanner
+        self._parents.append(parent := self._structures.category(is_parent=True))
+        scanner.need(_ARROW, "->", _FORM)
+        self._alternative(parent)
+        while scanner.take(_BAR):
+            self._alternative(parent)
+
+    def _alternative(self, parent: Structure) -> None:
+        scanner = self._scanner
+        symbols: list[Value] = [parent]
+        weight, offset = None, scanner.offset
+        while not scanner.sees(_ALTERNATIVE_END):
+            if weight is not None:
+                raise scanner.expected("| or the end of the line", "A weight ends its alternative.")
+            if word := scanner.take(_WORD):
+                symbols += [Compound("terminal", (text,)) for text in word.groups() if text]
+            elif number := scanner.take(_WEIGHT):
+                weight = float(number[1])
+                if not math.isfinite(weight) or (not weight and float(number[2])):
+                    advice = "A weight lies between 1e-323 and 1e308, or is 0."
+                    raise scanner.error(f"[{number[1]}] is not a weight", advice, number.start())
+            else:
+                symbols.append(self._structures.category(is_parent=False))
+        self._productions.append(_Production(symbols, weight, offset))
+
+    def _check_names(self) -> None:
+        defined = {parent.name for parent in self._parents}
+        if any(isinstance(name, Var) for name in defined):
+            return
+        undefined: dict[str, int] = {}
+        for category in self._structures.categories:
+            if isinstance(category.name, str) and category.name not in defined:
+                undefined.setdefault(category.name, category.offset)
+        findings: list[tuple[str, Place]] = []
+        for name, offset in undefined.items():
+            guess = did_you_mean(name, map(str, defined)) if len(findings) < 5 else None
+            cause = f"the category {name} has no productions" + (f". {guess}" if guess else "")
+            findings.append((cause, Place(self._source, offset)))
+        warn_each(findings, "It derives nothing. If it is a word, quote it.")
+
+    def _facts(self, start: Structure) -> list[Fact]:
+        layouts = Layouts(self._structures.categories, self._structures.inner)
+        place = Place(self._source, start.offset)
+        computed = (Compound("computed", (feature,)) for feature in self._structures.computed)
+        general = (Compound("start", tuple(layouts.terms([start]))), *layouts.facts(), *computed)
+        facts = [Fact(term, None, place) for term in general]
+        for symbols, weight, offset in self._productions:
+            parent, *children = layouts.terms(symbols)
+            facts.append(
+                Fact(Compound("production", (parent, make_list(children))), weight, Place(self._source, offset))
+            )
+        return facts
