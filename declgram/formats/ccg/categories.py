@@ -1,0 +1,112 @@
+"""NLTK's notation for categories, as the terms that rules/ccg/categories.dg describes."""
+
+from __future__ import annotations
+
+import re
+
+from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn
+from declgram.terms import Compound, Term, Var, make_list
+
+NAME = re.compile(r"[^\W\d]\w*")
+VARIABLE = "var"
+MAX_NESTING = 100
+MAX_SIZE = 10_000  # families can double a category's size on every line
+
+_SPACE = re.compile(r"\s*")
+_SLASH = re.compile(r"([/\\])(\{[^{}]*\}|[.,_]*)")
+_FEATURES = re.compile(r"\[\s*([\w+=-]+(?:\s*,\s*[\w+=-]+)*)\s*\]")
+_MODALITIES = ("star", "diamond", "cross", "all")
+# NLTK's . forbids permutation, and its , forbids composition.
+_RESTRICTIONS = {"": "all", ".": "diamond", "..": "diamond", ",": "star", ",,": "star", ".,": "star", ",.": "star"}
+_FORM = r"A category reads: (S\NP[sg])/NP"
+
+
+class Categories:
+    """Reads the categories of one lexicon, in terms of the primitives and families declared so far."""
+
+    def __init__(self, source: Source) -> None:
+        self.primitives: dict[str, Place] = {}
+        self.families: dict[str, Term] = {}
+        self._source = source
+        # Each fact has variables of its own, so one `var` and one `_` serve the whole file.
+        self._any_category, self._any_modality = Var(), Var()
+        self._owner, self._at, self._end = "", 0, 0
+
+    def read(self, owner: str, start: int, end: int) -> tuple[Term, int]:
+        """The category of a word or family that begins at `start`, and where what follows it begins."""
+        self._owner, self._at, self._end = owner, start, end
+        return self._category(0), self._at
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if found := pattern.match(self._source.text, self._at, self._end):
+            self._at = found.end()
+        return found
+
+    def _sees(self, text: str) -> bool:
+        return self._source.text.startswith(text, self._at, self._end)
+
+    def _error(self, cause: str, advice: str = _FORM, at: int | None = None) -> DeclgramError:
+        place = Place(self._source, self._at if at is None else at)
+        return DeclgramError(f"in the category of {self._owner}, {cause}", place, advice)
+
+    def _expected(self, what: str) -> DeclgramError:
+        found = f"found {self._source.text[self._at]}" if self._at < self._end else "the line ends"
+        return self._error(f"expected {what}, but {found}")
+
+    def _category(self, depth: int) -> Term:
+        category = self._operand(depth)
+        while slash := self._take(_SLASH):
+            category = Compound(slash[1], (category, self._modality(slash), self._operand(depth)))
+            if category.depth > MAX_NESTING or category.size > MAX_SIZE:
+                raise self._error("there are too many slashes", "Write it more simply.", slash.start())
+        return category
+
+    def _operand(self, depth: int) -> Term:
+        self._take(_SPACE)
+        if name := self._take(NAME):
+            operand = self._named(name)
+        elif not self._sees("("):
+            raise self._expected("a name or (")
+        elif depth > MAX_NESTING:
+            raise self._error(f"brackets are nested more than {MAX_NESTING} deep", "Write it more simply.")
+        else:
+            self._at += 1
+            operand = self._category(depth + 1)
+            if not self._sees(")"):
+                raise self._expected("a slash or )")
+            self._at += 1
+        if self._sees("["):
+            advice = "Features follow a primitive, as in NP[pl,third]. A weight follows a space, as in NP [0.5]."
+            raise self._error("these brackets do not hold the features of a primitive", advice)
+        self._take(_SPACE)
+        return operand
+
+    def _named(self, found: re.Match[str]) -> Term:
+        name = found[0]
+        if name == VARIABLE:
+            return self._any_category
+        features = self._take(_FEATURES)
+        if name in self.families:
+            if features:
+                place = Place(self._source, features.start())
+                warn(f"{name} is a family, so these features are ignored", place, "Write the category out.")
+            return self.families[name]
+        if name not in self.primitives:
+            advice = did_you_mean(name, [*self.primitives, *self.families]) or f"Declare it above this line: :- {name}"
+            raise self._error(f"{name} is neither a primitive nor a family", advice, found.start())
+        if not features:
+            return name
+        return Compound("with", (name, make_list(sorted({each.strip() for each in features[1].split(",")}))))
+
+    def _modality(self, slash: re.Match[str]) -> Term:
+        written = slash[2]
+        if written == "_":
+            return self._any_modality
+        if written in _RESTRICTIONS:
+            return _RESTRICTIONS[written]
+        if written[:1] == "_" and written[1:] in _RESTRICTIONS:  # NLTK takes these for fixed restrictions
+            return _RESTRICTIONS[written[1:]]
+        if (name := written.strip("{}").strip()) in _MODALITIES:
+            return name
+        advice = "After a slash may stand {star}, {diamond}, {cross}, {all}, or NLTK's . and , and _"
+        raise self._error(f"{written} is not a modality", advice, slash.start(2))
