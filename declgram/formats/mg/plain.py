@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
 import re
 
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon
+from declgram.formats.weights import read_weight
 from declgram.language.syntax import Module, Name
 
 _TOKEN = re.compile(
@@ -18,7 +18,6 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _FEATURE = re.compile(r"(<==|=>|[=+-]?)([^\s=+<>^,:@\[\]\"'-][^\s=<>^,:@\[\]\"]*)(==>|<=|\^[LR]|)")
-_NUMBER = re.compile(r"\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _TYPESET_MINUS = str.maketrans("\u2212\u2013", "--")
 _SILENCE = ("\u03b5", "\u03f5")  # both shapes of epsilon
 _FORM = "An entry reads: which :: =n d -wh"
@@ -70,15 +69,17 @@ def _words(text: str) -> list[str]:
 
 def _weighted_features(tokens: list[Name]) -> tuple[list[Feature], float | None]:
     weight = None
-    if tokens and tokens[-1].text.startswith("["):
+    if tokens and tokens[-1].text.startswith("[") and tokens[-1].text.endswith("]"):
         *tokens, written = tokens
-        weight = _weight(written)
+        weight = read_weight(written.text[1:-1], written.place)
     return [_feature(token) for token in tokens], weight
 
 
 def _feature(token: Name) -> Feature:
     parts = _FEATURE.fullmatch(token.text[0].translate(_TYPESET_MINUS) + token.text[1:])
-    if token.text.startswith(("@", "[")) or re.fullmatch(r"[0-9]*\.[0-9]+", token.text):
+    if token.text.endswith("]."):
+        advice = "If this lexicon is in Prolog, its name must end in .pl."
+    elif token.text.startswith(("@", "[")) or re.fullmatch(r"[0-9]*\.[0-9]+", token.text):
         advice = "A weight ends the line, in square brackets: which :: =n d -wh [0.25]"
     elif token.text in ("::", "<<", ">>"):
         advice = "Put each entry or adjunction on a line of its own."
@@ -87,11 +88,3 @@ def _feature(token: Name) -> Feature:
     else:
         return Feature(parts[1], parts[2], parts[3], token.place)
     raise DeclgramError(f"{token.text} is not a feature", token.place, advice)
-
-
-def _weight(token: Name) -> float:
-    number = _NUMBER.fullmatch(token.text[1:-1].strip()) if token.text.endswith("]") else None
-    if number and math.isfinite(weight := float(number[0])) and (weight or not number[1].strip("0.")):
-        return weight
-    advice = "A weight is 0, or lies between 1e-323 and 1e308: [0.25]. A lexicon in Prolog needs the ending .pl."
-    raise DeclgramError(f"{token.text} is not a weight", token.place, advice)
