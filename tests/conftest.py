@@ -28,10 +28,18 @@ def compiler():
         unavailable("no C compiler; install the extra [compiler]")
 
 
-@pytest.fixture(scope="session", params=["python", "native"])
+@pytest.fixture(scope="session")
+def swi_prolog():
+    try:
+        declgram.load("brackets", backend="prolog")
+    except declgram.DeclgramError as error:
+        unavailable(error.cause)
+
+
+@pytest.fixture(scope="session", params=["python", "native", "prolog"])
 def backend(request):
-    if request.param == "native":
-        request.getfixturevalue("compiler")
+    if request.param != "python":
+        request.getfixturevalue("compiler" if request.param == "native" else "swi_prolog")
     return request.param
 
 

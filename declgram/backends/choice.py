@@ -13,7 +13,7 @@ from declgram.limits import Deadline, Limits
 from declgram.planner.plan import Plan
 from declgram.terms import Predicate, Term
 
-BACKENDS = ("auto", "native", "python")
+BACKENDS = ("auto", "native", "python", "prolog")
 _FEW_FACTS = 1_000
 _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
 
@@ -27,6 +27,10 @@ def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
         from declgram.backends.native.engine import NativeEngine
 
         return NativeEngine(plan, limits)
+    if backend == "prolog":
+        from declgram.backends.prolog.engine import PrologEngine
+
+        return PrologEngine(plan, limits)
     advice = did_you_mean(backend, BACKENDS) or f"Choose from {', '.join(BACKENDS)}."
     raise DeclgramError(f"there is no backend {backend}", None, advice)
 

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
 from declgram.formats.kind import START, Kind
+from declgram.formats.weights import read_weight
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 
@@ -24,7 +24,6 @@ _TOKEN = re.compile(
     | (?P<stray> . ) )""",
     re.VERBOSE,
 )
-_NUMBER = re.compile(r"\s*\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d"
 _FORM = "A production reads: S -> NP VP | 'word'"
 _SUM_TOLERANCE = 1e-3  # a third may be written 0.333...
@@ -131,7 +130,7 @@ class _Reader:
                 children.append(symbol := _symbol(token))
                 self._first_use.setdefault(symbol, token)
             elif kind == "weight":
-                weight = self._weight(token)
+                weight = read_weight(token["weight"][1:-1], self._place(token))
             elif word := _word(token):
                 children.append(Compound("terminal", (word,)))
 
@@ -145,18 +144,6 @@ class _Reader:
         return DeclgramError(
             f"unexpected {text}", place, "A weight ends its alternative. Is a | missing?" if after_weight else _FORM
         )
-
-    def _weight(self, token: _Token) -> float:
-        text = token["weight"][1:-1]
-        number = _NUMBER.fullmatch(text)
-        if number and math.isfinite(weight := float(text)) and (weight or not float(number[1])):
-            return weight
-        advice = "A weight is a finite number that is not negative, such as [0.25] or [2e-05]."
-        if _NUMBER.fullmatch(text.replace(",", ".")) and "," in text:
-            advice = "Write a decimal point, not a decimal comma."
-        elif number:
-            advice = "A weight lies between 1e-323 and 1e308, or is 0."
-        raise DeclgramError(f"[{text}] is not a weight", self._place(token), advice)
 
     def _check_weights(self) -> None:
         totals: dict[str, float] = {}

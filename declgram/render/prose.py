@@ -72,7 +72,7 @@ def _print_derivation(console: Console, shown: Shown, wanted: tuple[str, ...]) -
             continue
         picture = draw(outline, console.width, console.options.ascii_only) if outline else None
         if name != "tree" and (picture or "\n" in text):
-            console.print(Text(f"\n{printable(name)}:", "bold"))
+            console.print(Text(("" if wanted == (name,) else "\n") + f"{printable(name)}:", "bold"))
         elif name != "tree":
             text = f"{name}: {text}"
         console.print(picture or Text(printable(text)), soft_wrap=picture is None)
