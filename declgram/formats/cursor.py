@@ -1,0 +1,109 @@
+"""A reading position in a grammar file, and the small things that the `.mcfg` and `.tag` notations share."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator
+
+from declgram.errors import DeclgramError, Place, Source, warn_each
+from declgram.language.syntax import Name
+from declgram.terms import Compound, Term, subterms
+
+NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+EPSILON = "[\u03b5\u03f5]"
+
+_QUOTED = r"""'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*\""""
+_RATIO = re.compile(rf"\s*({NUMBER})\s*(?:/\s*({NUMBER})\s*)?")
+_SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
+
+
+class Cursor:
+    """Always stands at a token: what matches `blank` is passed over."""
+
+    def __init__(self, source: Source, blank: str) -> None:
+        self._source = source
+        self._blank = re.compile(blank)
+        self._move_to(0)
+
+    @property
+    def place(self) -> Place:
+        return Place(self._source, self._offset)
+
+    def at(self, pattern: str) -> re.Match[str] | None:
+        return re.compile(pattern).match(self._source.text, self._offset)
+
+    def take(self, pattern: str) -> Name | None:
+        if not (found := self.at(pattern)):
+            return None
+        token = Name(found[0], self.place)
+        self._move_to(found.end())
+        return token
+
+    def expect(self, pattern: str, what: str, advice: str) -> Name:
+        if token := self.take(pattern):
+            return token
+        found = self.at(r"\w+|\S")
+        raise DeclgramError(f"expected {what}" + (f", not {found[0]}" if found else ""), self.place, advice)
+
+    def quoted_words(self) -> list[Term] | None:
+        """A quotation as terminals. It is split at white space, as sentences are, so it may hold none or several."""
+        if token := self.take(_QUOTED):
+            text = re.sub(rf"\\([\\{token.text[0]}])", r"\1", token.text[1:-1])
+            return [terminal(word) for word in text.split()]
+        if self.at("['\"]"):
+            advice = 'Close it on the same line. Put a word that begins with a quote in the other kind: "\'s".'
+            raise DeclgramError("this quote is never closed", self.place, advice)
+        if self.at("[\u2018\u2019\u201c\u201d]"):
+            raise DeclgramError("this is a curly quote", self.place, "Quote words with straight quotes: 'like this'.")
+        return None
+
+    def bracketed_weight(self) -> float | None:
+        if token := self.take(r"\[[^\]\n]*\]"):
+            return weight_of(Name(token.text[1:-1], token.place))
+        if self.at(r"\["):
+            raise DeclgramError("this [ is never closed", self.place, "A weight reads [0.25].")
+        return None
+
+    def rule_sets(self) -> list[Name]:
+        """The names after `%rules`, to the end of the line."""
+        advice = "Comments begin with #."
+        line = self.expect(r"%[^\S\n]*rules[^\S\n]+[^\s#][^\n#]*", "`%start SYMBOL` or `%rules NAME`", advice)
+        names = re.finditer(r"\S+", line.text.replace("%", " ", 1))
+        return [Name(name[0], Place(self._source, line.place.offset + name.start())) for name in names][1:]
+
+    def _move_to(self, offset: int) -> None:
+        blank = self._blank.match(self._source.text, offset)
+        self._offset = blank.end() if blank else offset
+
+
+def weight_of(written: Name) -> float:
+    """A number, or a ratio such as 3/4."""
+    if (ratio := _RATIO.fullmatch(written.text)) and (divisor := float(ratio[2] or 1)):
+        weight = float(ratio[1]) / divisor
+        if math.isfinite(weight) and (weight or not float(ratio[1].lower().partition("e")[0])):
+            return weight
+    advice = "A weight is 0 or lies between 1e-323 and 1e308. Write it as 0.25, 2e-05 or 1/4."
+    raise DeclgramError(f"{written.text.strip() or 'nothing'} is not a weight", written.place, advice)
+
+
+def check_sums(groups: Iterable[tuple[Name, float]]) -> None:
+    findings = [
+        (f"the weights of {group.text} sum to {total:.6g}, not 1", group.place)
+        for group, total in groups
+        if abs(total - 1) > _SUM_TOLERANCE
+    ]
+    warn_each(findings, "They are used as they stand, so values are weights rather than probabilities.")
+
+
+def terminal(word: str) -> Term:
+    return Compound("terminal", (word,))
+
+
+def terminals_in(facts: Iterable[Term], predicate: str) -> Iterator[str]:
+    """The words that stand as `terminal(Word)` anywhere in the facts of this name."""
+    for fact in facts:
+        if isinstance(fact, Compound) and fact.name == predicate:
+            for term in subterms(fact):
+                if isinstance(term, Compound) and term.name == "terminal":
+                    yield from (word for word in term.args if isinstance(word, str))
