@@ -7,14 +7,13 @@ import re
 from collections.abc import Iterable, Iterator
 
 from declgram.errors import DeclgramError, Place, Source, warn_each
+from declgram.formats.weights import read_weight
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term, subterms
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 EPSILON = "[\u03b5\u03f5]"
 
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*\""""
-_RATIO = re.compile(rf"\s*({NUMBER})\s*(?:/\s*({NUMBER})\s*)?")
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
 
 
@@ -79,12 +78,13 @@ class Cursor:
 
 def weight_of(written: Name) -> float:
     """A number, or a ratio such as 3/4."""
-    if (ratio := _RATIO.fullmatch(written.text)) and (divisor := float(ratio[2] or 1)):
-        weight = float(ratio[1]) / divisor
-        if math.isfinite(weight) and (weight or not float(ratio[1].lower().partition("e")[0])):
-            return weight
-    advice = "A weight is 0 or lies between 1e-323 and 1e308. Write it as 0.25, 2e-05 or 1/4."
-    raise DeclgramError(f"{written.text.strip() or 'nothing'} is not a weight", written.place, advice)
+    text, place = written
+    above, slash, below = text.partition("/")
+    numerator = read_weight(above, place)
+    divisor = read_weight(below, place) if slash else 1.0
+    if not divisor or (numerator and not 0 < numerator / divisor < math.inf):
+        raise DeclgramError(f"{text} is not a weight", place, "A ratio lies between 1e-323 and 1e308, or is 0.")
+    return numerator / divisor
 
 
 def check_sums(groups: Iterable[tuple[Name, float]]) -> None:

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place
-from declgram.formats.cursor import EPSILON, NUMBER, Cursor, weight_of
+from declgram.formats.cursor import EPSILON, Cursor, weight_of
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term
 
@@ -17,6 +17,7 @@ FORM = "A production reads: A(x 'word' y, z) <- B(x, z) C(y)"
 
 _ARROW = r"<-+|:-|-+>|[\u2190\u2192]"
 _CCPC_FORM = f'{FORM}\n  or, as in ccpc: A --> B C [0,0;1,0][0,1]  and  A --> "word"'
+_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _PAIR = r"[0-9]{1,6} *, *[0-9]{1,6}(?![0-9])"
 
 
@@ -45,7 +46,7 @@ class Production(NamedTuple):
 
 
 def read_production(cursor: Cursor) -> Production:
-    written = cursor.take(rf"-?{NUMBER}(?:[^\S\n]*/[^\S\n]*{NUMBER})?(?=[^\S\n]+{SYMBOL})")
+    written = cursor.take(rf"-?{_NUMBER}(?:[^\S\n]*/[^\S\n]*{_NUMBER})?(?=[^\S\n]+{SYMBOL})")
     parent = cursor.expect(SYMBOL, "a nonterminal", FORM)
     components, children = _with_variables(cursor) if cursor.take(r"\(") else _with_indexes(cursor)
     weight = weight_of(written) if written else cursor.bracketed_weight()
@@ -116,7 +117,7 @@ def _with_indexes(cursor: Cursor) -> tuple[list[list[Part | Term]], list[Child]]
     while symbol := cursor.take(SYMBOL):
         children.append(Child(symbol, None))
     components = [_indexes(cursor, len(children))]
-    while cursor.at(r"\[") and not cursor.at(rf"\[\s*{NUMBER}\s*[/\]]"):
+    while cursor.at(r"\[") and not cursor.at(rf"\[\s*{_NUMBER}\s*[/\]]"):
         components.append(_indexes(cursor, len(children)))
     return components, children
 
