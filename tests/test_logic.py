@@ -85,6 +85,10 @@ def test_an_endless_argument_that_is_dropped_does_no_harm(reduced):
     assert reduced(r"(\x.rain)((\P.P(P))(\P.P(P)))") == "rain"
 
 
+def test_a_variable_that_comes_to_take_arguments_is_a_capital_that_is_not_taken(reduced):
+    assert reduced(r"\y.((\P.P(X))(y))") == r"\Y.Y(X)"
+
+
 def test_another_logic_is_marked_as_unreduced(reduced):
     assert reduced(r"\x.DRS([],[owl(x)])") == r"unreduced: \x.DRS([],[owl(x)])"
 

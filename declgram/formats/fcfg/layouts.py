@@ -25,6 +25,7 @@ class Layouts:
                 layout = self._layout_of[structure] = str(structure.name) if named else common
                 features.setdefault(layout, set()).update(structure.features)
         self._features = {layout: sorted(names) for layout, names in features.items()}
+        self._values_have_names = any(structure.name is not None for structure in inner)
         self._blanks: dict[tuple[str, int], list[Term]] = {}
         self._built: dict[int, Term] = {}
         self._ranks = count()
@@ -53,7 +54,7 @@ class Layouts:
         if structure.nested:
             written = written | {name: self._term(structure.features[name]) for name in structure.nested}
         values = make_term(layout, tuple(map(written.get, names, self._blanks[key])))
-        return Compound("fs", (Var() if structure.name is None else structure.name, values))
+        return Compound("fs", (structure.name or (Var() if self._values_have_names else ""), values))
 
     def _collection(self, collection: Collection) -> Term:
         elements = list(map(self._term, collection.elements))

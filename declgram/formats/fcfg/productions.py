@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import re
 from typing import NamedTuple
 
-from declgram.errors import Place, Source, did_you_mean, warn_each
+from declgram.errors import Place, Source, did_you_mean, warn, warn_each
 from declgram.formats.fcfg.layouts import Layouts
 from declgram.formats.fcfg.scanner import SPACE, Scanner, token
 from declgram.formats.fcfg.structures import StructureReader
 from declgram.formats.fcfg.values import Structure, Value
+from declgram.formats.weights import read_weight
 from declgram.language.syntax import Fact, Module, Name
+from declgram.limits import MAX_TERM_SIZE
 from declgram.terms import Compound, Var, make_list
 
 _BLANK_LINES = re.compile(r"(?:\s+|#.*)*+")
@@ -22,7 +23,7 @@ _RULE_SET = token(r"([^\s#]+)")
 _ARROW = token(r"-+>|\u2192")
 _BAR = token(r"\|")
 _WORD = token(r"""'([^'\n]*)'|"([^"\n]*)\"""")
-_WEIGHT = token(rf"\[{SPACE}(([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?){SPACE}\]")
+_WEIGHT = token(rf"\[({SPACE}[-+]?[0-9.][^\]\n=]*)\]")
 _FORM = "A production reads: S -> NP[NUM=?n] VP[NUM=?n] | 'word'"
 
 
@@ -56,7 +57,7 @@ class _Reader:
         if not self._productions:
             raise scanner.error("this grammar has no productions", _FORM, 0)
         self._check_names()
-        self._module.facts = self._facts(self._start or self._parents[0])
+        self._module.facts = self._facts(self._start or self._default_start())
         return self._module
 
     def _directive(self, directive: re.Match[str]) -> None:
@@ -89,13 +90,19 @@ class _Reader:
             if word := scanner.take(_WORD):
                 symbols += [Compound("terminal", (text,)) for text in word.groups() if text]
             elif number := scanner.take(_WEIGHT):
-                weight = float(number[1])
-                if not math.isfinite(weight) or (not weight and float(number[2])):
-                    advice = "A weight lies between 1e-323 and 1e308, or is 0."
-                    raise scanner.error(f"[{number[1]}] is not a weight", advice, number.start())
+                weight = read_weight(number[1], Place(self._source, number.start()))
             else:
                 symbols.append(self._structures.category(is_parent=False))
         self._productions.append(_Production(symbols, weight, offset))
+
+    def _default_start(self) -> Structure:
+        first = self._parents[0]
+        if not all(isinstance(value, Var) for value in first.features.values()):
+            cause = "there is no %start line, so every sentence must have the features of this category"
+            warn(
+                cause, Place(self._source, first.offset), f"To allow any features, add the line `%start {first.name}`."
+            )
+        return first
 
     def _check_names(self) -> None:
         defined = {parent.name for parent in self._parents}
@@ -114,13 +121,16 @@ class _Reader:
 
     def _facts(self, start: Structure) -> list[Fact]:
         layouts = Layouts(self._structures.categories, self._structures.inner)
-        place = Place(self._source, start.offset)
         computed = (Compound("computed", (feature,)) for feature in self._structures.computed)
-        general = (Compound("start", tuple(layouts.terms([start]))), *layouts.facts(), *computed)
-        facts = [Fact(term, None, place) for term in general]
+        facts = [self._fact(Compound("start", tuple(layouts.terms([start]))), None, start.offset)]
+        facts += map(Fact, (*layouts.facts(), *computed))
         for symbols, weight, offset in self._productions:
             parent, *children = layouts.terms(symbols)
-            facts.append(
-                Fact(Compound("production", (parent, make_list(children))), weight, Place(self._source, offset))
-            )
+            facts.append(self._fact(Compound("production", (parent, make_list(children))), weight, offset))
         return facts
+
+    def _fact(self, term: Compound, weight: float | None, offset: int) -> Fact:
+        if term.size > MAX_TERM_SIZE:
+            cause = f"written out in full, this has more than {MAX_TERM_SIZE:,} symbols"
+            raise self._scanner.error(cause, "Each ->(n) stands for a whole structure. Use fewer.", offset)
+        return Fact(term, weight, Place(self._source, offset))
