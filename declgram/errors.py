@@ -99,6 +99,16 @@ class DeclgramWarning(_Message, UserWarning):
     """Something that is allowed, but probably not meant."""
 
 
+def as_declgram_error(error: Exception) -> DeclgramError:
+    """For the command line, which shows no traceback whatever has gone wrong."""
+    if isinstance(error, DeclgramError):
+        return error
+    if isinstance(error, MemoryError):
+        return LimitError("limit met: out of memory")
+    advice = "This is a fault in declgram. The same call through the Python API gives a traceback to report."
+    return DeclgramError(f"internal error: {error!r:.300}", None, advice)
+
+
 def warn(cause: str, place: Place | None = None, advice: str | None = None) -> None:
     warnings.warn(DeclgramWarning(cause, place, advice), stacklevel=2)
 

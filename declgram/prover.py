@@ -10,13 +10,13 @@ from declgram.backends.choice import start_engine
 from declgram.backends.engine import Deduction, Engine
 from declgram.backends.python.solver import Database
 from declgram.derivation.context import Context
-from declgram.errors import DeclgramError, RefusalError, did_you_mean
+from declgram.errors import DeclgramError, LimitError, RefusalError, did_you_mean
 from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.trimming import trim
 from declgram.forest.weight import Weight
 from declgram.language.linker import check_open_facts
 from declgram.language.listing import Listing
-from declgram.language.program import Program
+from declgram.language.program import LATTICE_FACTS, Program
 from declgram.language.syntax import Fact
 from declgram.language.values import Facts, checked_term, checked_weight, read_facts
 from declgram.lattice import Lattice
@@ -41,7 +41,8 @@ class Prover:
         self._database = Database(program)
         self._lock = threading.Lock()
         self._traits = Traits.of(program)
-        self._engine = start_engine(backend, make_plan(program, self._traits), limits)
+        self._grammar_has_words = not LATTICE_FACTS.isdisjoint(self._traits.in_grammar)
+        self._engine = self._start(self._traits)
 
     @property
     def weighted(self) -> bool:
@@ -61,10 +62,13 @@ class Prover:
         """
         lattice = self._lattice(sentence)
         brought = [self._checked(fact) for fact in read_facts(facts)]
-        own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
-        new_facts, heavier = self._split(Listing([*own, *brought]))
+        if brought or isinstance(sentence, Lattice) or self._grammar_has_words:
+            own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
+            new_facts, heavier = self._split(Listing([*own, *brought]))
+        else:
+            new_facts, heavier = {term: 1.0 for term, _ in lattice.facts()}, {}
         deduce, context = partial(self._deduce, new_facts), self._context(new_facts)
-        words = [normalise(arc[0]) for arc in lattice.arcs]
+        words = _words([arc[0] for arc in lattice.arcs]) if lattice is sentence else [arc[0] for arc in lattice.arcs]
         unknown = self._vocabulary.unknown(words, [fact.term for fact in brought], context)
         if unknown and not isinstance(sentence, Lattice):  # a lattice may have a way round them
             nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
@@ -84,13 +88,10 @@ class Prover:
 
     def _lattice(self, sentence: str | Sequence[str] | Lattice) -> Lattice:
         if not isinstance(sentence, Lattice):
-            sentence = Lattice.of_words(normalise(sentence).split() if isinstance(sentence, str) else list(sentence))
+            sentence = Lattice.of_words(_words(sentence))
         elif unsafe := self._program.not_lattice_safe:
             advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
             raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot take a lattice", None, advice)
-        for word, *_ in sentence.arcs:
-            if not isinstance(word, str):
-                raise DeclgramError(f"a word must be a str, not {word!r}")
         return sentence
 
     def _checked(self, fact: Fact) -> Fact:
@@ -127,7 +128,25 @@ class Prover:
 
     def _engine_for(self, facts: Mapping[Term, float]) -> Engine:
         traits = self._traits.admitting(facts)
-        if traits != self._traits:  # at most once for each new kind of fact
-            self._engine = start_engine(self._backend, make_plan(self._program, traits), self._limits)
-            self._traits = traits
+        if traits is not self._traits:  # at most once for each new kind of fact
+            self._engine, self._traits = self._start(traits), traits
+        if isinstance(self._engine, LimitError):
+            raise self._engine.with_traceback(None)
         return self._engine
+
+    def _start(self, traits: Traits) -> Engine | LimitError:
+        """Limits are per sentence, so one that the grammar's share of the work meets is kept for each to report."""
+        try:
+            return start_engine(self._backend, make_plan(self._program, traits), self._limits)
+        except LimitError as error:
+            return error
+
+
+def _words(sentence: str | Sequence[str]) -> list[str]:
+    if isinstance(sentence, str):
+        return normalise(sentence).split()
+    words = list(sentence)
+    for word in words:
+        if not isinstance(word, str):
+            raise DeclgramError(f"a word must be a str, not {word!r}")
+    return [normalise(str(word)) for word in words]

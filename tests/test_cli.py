@@ -70,6 +70,12 @@ def test_one_bad_sentence_does_not_stop_a_batch(write):
     assert done.returncode == 2
 
 
+def test_a_runaway_that_needs_no_word_is_reported_for_each_sentence(write, backend):
+    write("r.dg", "z: --- n(z). s: n(X) --- n(s(X)). g: n(z) --- goal.")
+    done = run("prove", "r.dg", "a", "b", "--max-items", "50", "--format", "json", "--backend", backend)
+    assert [(line["proved"], "grows is s" in line["error"]) for line in json_lines(done)] == [(None, True)] * 2
+
+
 def test_suites(write):
     write("g.cfg", "S -> S S | 'a' | A\nA -> A | 'b'")
     good = "# one\n% two\n; three\n2:a a a\nINF : b\nTrue: a\nfalse :c\n* c\n*c\na a\n0 :\n"

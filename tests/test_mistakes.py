@@ -37,6 +37,7 @@ RULE_FILES = [
     ("edge(a). r: §egde(_) --- p.", "Did you mean edge"),
     ("h :- §membre(a, [a]).", "Did you mean member"),
     ("r: §word(_, _) --- p.", "wrong arity: word/2 .* word/3"),
+    ("a: --- p(1, 2). b: p(X, X) --- §p(X).", "wrong arity: nothing uses p/1"),
     ("h :- §append([], []).", "append/3"),
     ("h :- §goal.", "a helper may not reach the item goal/0"),
     ("r: --- where not §goal p.", "`not` may not reach"),
@@ -95,6 +96,18 @@ def test_a_variable_used_once(write):
         declgram.load(write("r.dg", "r: word(Word, _, _End) --- goal(Wrod)."))
     assert [str(each.message.place) for each in caught] == ["r.dg:1:9", "r.dg:1:33"]
     assert "Did you mean Word?" in str(caught[1].message)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("e(1, 2). e(1). r: e(_, _) --- goal.", "nothing uses e/1"),
+        ("a: --- item. b: item --- itme. c: item --- goal.", "mean item"),
+    ],
+)
+def test_what_nothing_uses(write, text, message):
+    with pytest.warns(DeclgramWarning, match=message):
+        declgram.load(write("r.dg", text))
 
 
 def test_a_helper_in_two_files(write):

@@ -12,7 +12,7 @@ PROVE = ("prove", "english", "she slept")
     ("sabotage", "advice"),
     [
         ("import sys; sys.modules['pyswip'] = None", "pip install pyswip"),
-        ("import os; os.environ.update(LIBSWIPL_PATH='/absent/libswipl.so', PATH='')", "swi-prolog"),
+        ("import ctypes; load = ctypes.CDLL; ctypes.CDLL = lambda name, **_: load(f'/absent/{name}')", "swi-prolog"),
         ("import os; os.environ['SWI_HOME_DIR'] = '/absent'", "SWI_HOME_DIR"),
     ],
 )

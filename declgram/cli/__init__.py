@@ -11,13 +11,14 @@ from typing import NoReturn
 
 import click
 
-from declgram import DeclgramError, DeclgramWarning
+from declgram import DeclgramWarning
 from declgram.cli.compare import compare
 from declgram.cli.list import list_shipped
 from declgram.cli.prove import prove
 from declgram.cli.show import show
 from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
 from declgram.cli.test import test
+from declgram.errors import as_declgram_error
 
 _GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
 
@@ -56,18 +57,16 @@ def _run() -> int:
         return finished.exit_code
     except click.ClickException as error:
         error.show()
-    except DeclgramError as error:
-        click.echo(error.describe("error"), err=True)
     except KeyboardInterrupt:
         click.echo("interrupted", err=True)
         return INTERRUPTED
-    except MemoryError:
-        click.echo("error: limit met: out of memory", err=True)
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python would try to flush again at exit
         if isinstance(error, BrokenPipeError):
             return PIPE_CLOSED
         click.echo(f"error: {error}", err=True)
+    except Exception as error:
+        click.echo(as_declgram_error(error).describe("error"), err=True)
     return ERROR
 
 

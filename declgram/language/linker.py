@@ -11,6 +11,7 @@ from declgram.language.listing import Listing
 from declgram.language.program import GOALS, Clause, Parameter, Program, Refusal, Rule
 from declgram.language.resolver import Resolver, prelude
 from declgram.language.syntax import Fact, Module, ParameterSyntax, Phrase, RuleSyntax
+from declgram.language.unused import check_unused
 from declgram.terms import Compound, Predicate, Term, Var, abbreviate, is_ground, predicate_of, variables
 
 _MAX_RULE_LITERALS = 64
@@ -47,6 +48,7 @@ def link(modules: Sequence[Module], declared_facts: Iterable[Predicate] = (), wi
         not_lattice_safe=[module.source.name for module in modules if _has_logic(module) and not module.lattice_safe],
     )
     check_open_facts(program, program.facts)
+    check_unused(program, rules, definitions)
     return program
 
 

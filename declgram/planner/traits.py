@@ -36,10 +36,11 @@ class Traits:
     def admitting(self, facts: Iterable[Term]) -> Traits:
         """These traits, widened if need be for a sentence that brings such facts."""
         facts = list(facts)
+        predicates, open_arguments = set(map(predicate_of, facts)), _open_arguments(facts)
+        if predicates <= self.in_sentence and open_arguments <= self.open_arguments:
+            return self
         return replace(
-            self,
-            in_sentence=self.in_sentence | set(map(predicate_of, facts)),
-            open_arguments=self.open_arguments | _open_arguments(facts),
+            self, in_sentence=self.in_sentence | predicates, open_arguments=self.open_arguments | open_arguments
         )
 
 

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
 from typing import NamedTuple
 
-from declgram import DeclgramError, DeclgramWarning, Derivation, LimitError, Proof, Prover, Tree
+from declgram import DeclgramWarning, Derivation, Proof, Prover, Tree
+from declgram.errors import as_declgram_error
 from declgram.forest.weight import PRECISE
 from declgram.render.drawing import Outline, outline
 from declgram.terms import show
@@ -66,11 +67,8 @@ def make_report(prover: Prover, task: Task) -> Report:
         try:
             proof = prover.prove(task.sentence, semiring=None if needs_forest else task.semirings[0])
             _fill(report, proof, task._replace(views=task.views or prover.views))
-        except (DeclgramError, MemoryError) as error:
-            report = Report(
-                report.sentence,
-                error=str(error if isinstance(error, DeclgramError) else LimitError("limit met: out of memory")),
-            )
+        except Exception as error:
+            report = Report(report.sentence, error=str(as_declgram_error(error)))
     report.warnings = [each.message.describe("warning") for each in caught if isinstance(each.message, DeclgramWarning)]
     return report
 

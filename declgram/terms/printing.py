@@ -13,6 +13,7 @@ _COMPARISONS = ("=", "\\=", "==", "\\==", "<", ">", "=<", ">=", "=:=", "=\\=", "
 _ARGUMENT, _PRODUCT = 900, 400
 # Each operator's priority, and the highest allowed to its left and to its right.
 _INFIX = {
+    "->": (1050, 1049, 1050),
     **dict.fromkeys(_COMPARISONS, (700, 699, 699)),
     **dict.fromkeys(("+", "-"), (500, 500, 499)),
     **dict.fromkeys(("*", "//", "mod"), (_PRODUCT, _PRODUCT, 399)),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
+import sys
 from array import array
 from ctypes import c_double, c_uint32, c_uint64, c_void_p
 from typing import Any
@@ -16,6 +17,7 @@ DONE, REFUSED, CANNOT_FOLD = 0, 40, 42
 FOLDINGS = {None: 0, "inside": 1, "best": 2}
 NODE_WORDS, NODE_ORIGIN = 6, 3
 _PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals")
+_AnyMemory = ctypes.c_char * (sys.maxsize // 2)  # one type for every view, since ctypes is slow to make types
 
 
 def _members(c_type: Any, names: str) -> list[tuple[str, Any]]:
@@ -56,7 +58,7 @@ class View(ctypes.Structure):
     _fields_ = (("at", c_void_p), ("bytes", c_uint64))
 
     def memory(self) -> memoryview:
-        return memoryview((ctypes.c_char * self.bytes).from_address(self.at) if self.bytes else b"").cast("B")
+        return memoryview(_AnyMemory.from_address(self.at) if self.bytes else b"").cast("B")[: self.bytes]
 
     def copy(self, typecode: str = "I") -> array[Any]:
         copied: array[Any] = array(typecode)

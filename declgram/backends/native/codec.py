@@ -68,6 +68,8 @@ class Script:
                 pending += term.args
             elif type(term) is Var:
                 backwards.append(ranks[term] << 3 | VARIABLE)
+            elif type(term) is int and 0 <= term < _SMALL.stop:
+                backwards.append(term << 3 | SMALL_INTEGER)
             else:
                 low, high = struct.unpack("II", struct.pack("d" if isinstance(term, float) else "q", term))
                 backwards += (high, low, isinstance(term, float) << 3 | BOXED_NUMBER)

@@ -20,8 +20,8 @@ from declgram.errors import DeclgramError, warn
 
 _RUNTIME = Path(__file__).with_name("runtime")
 _FLAGS = ("-std=gnu11", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
-# The inner loops are in the plan. The runtime gains little from -O2, and a first run would wait a second longer.
-_PLAN_LEVEL, _RUNTIME_LEVEL = "-O2", "-O1"
+# Inner loops are worth -O2. For the runtime and for large plans, it would only make the first run wait.
+_LARGE_PLAN = 40_000  # characters
 _ADVICE = "For the fast backend, install a C compiler (cc), or run `pip install ziglang` to get one."
 
 
@@ -69,9 +69,7 @@ def load_library(source: str) -> ctypes.PyDLL:
 @memoised
 def _runtime_digest() -> bytes:
     sources = (path.read_bytes() for path in sorted(_RUNTIME.glob("*.[ch]")))
-    return cache.digest(
-        repr((_FLAGS, _PLAN_LEVEL, _RUNTIME_LEVEL, sys.platform, platform.machine())).encode(), *sources
-    ).encode()
+    return cache.digest(repr((_FLAGS, _LARGE_PLAN, sys.platform, platform.machine())).encode(), *sources).encode()
 
 
 def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
@@ -88,11 +86,11 @@ def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
             runtime = scratch / "runtime.o"
             includes = "".join(f'#include "{path.name}"\n' for path in sorted(_RUNTIME.glob("*.c")))
             (scratch / "runtime.c").write_text(includes, encoding="ascii")
-            run(_RUNTIME_LEVEL, "-c", scratch / "runtime.c", "-o", runtime)
+            run("-O1", "-c", scratch / "runtime.c", "-o", runtime)
             cache.keep(runtime_key, runtime)
         (scratch / "plan.c").write_text(source, encoding="ascii")
         library = scratch / f"{key}.so"
-        run(_PLAN_LEVEL, "-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
+        run("-O1" if len(source) > _LARGE_PLAN else "-O2", "-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
         cache.keep(key, library)
         try:
             return ctypes.PyDLL(str(library))

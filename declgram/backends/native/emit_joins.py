@@ -140,7 +140,7 @@ class _JoinWriter:
         inputs = tuple(filter(code.has_value, goal_variables(action.goal)))
         site = self._layout.sites[Site(action, inputs)]
         key, variable_count = code.intern(inputs)
-        start = code.declare("size_t", "start", f"answers_to(e, {site}, {words(key)}, {len(key)}, {variable_count})")
+        start = code.declare("size_t", "start", f"answers_to(e, {site}, {words(key)}, {variable_count})")
         answers = f"e->memos[{site}].answers.at"  # read afresh each time: an inner call may move it
         if not action.outputs:
             code.require(f"{answers}[{start}]")
@@ -169,11 +169,17 @@ class _JoinWriter:
         code, layout, predicate = self.code, self._layout, predicate_of(join.conclusion)
         row, variable_count = code.intern(arguments(join.conclusion))
         relation = layout.relations[predicate]
+        children = [self._children.get(child, 0) for child in range(layout.plan.width)]
+        if code.binds:  # unifying takes the time here, so inline code would only slow the compiler
+            code.line(
+                f"conclude(e, {relation}, {words(row)}, {variable_count}, {words(children)}, {int(join.may_repeat)});"
+            )
+            return
         code.line("Word item = 0;")
         for layer in reversed(layout.layers(predicate)):
             code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {words(row)}, {len(row)});")
         code.line(f"if (UNLIKELY(!item)) item = add_item(e, {relation}, {words(row)}, {variable_count});")
-        step = ["item", join.rule, *(self._children.get(child, 0) for child in range(layout.plan.width))]
+        step = ["item", join.rule, *children]
         code.line(f"Word *step = next_step(e, {len(step)});")
         code.line(" ".join(f"step[{position}] = {word};" for position, word in enumerate(step)))
         code.line(f"{'if (is_new_step(e, step)) ' if join.may_repeat else ''}e->steps.count += {len(step)};")

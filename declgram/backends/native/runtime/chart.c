@@ -82,7 +82,7 @@ Word open_fact(Engine *e, Word relation, const Term *arguments, Word site)
     if (!node) node = find_node(e, relation, GRAMMAR, arguments, spec->arity);
     if (!node) {
         Term fact = compound(e, spec->name, spec->arity, arguments);
-        size_t start = answers_to(e, site, &fact, 1, 0);
+        size_t start = answers_to(e, site, &fact, 0);
         const Word *answers = e->memos[site].answers.at + start;
         double weight = answers[0] ? plan.defaults[PAYLOAD(answers[2])] : 0;
         node = add_node(e, relation, arguments, (Node){.origin = e->rule, .weight = weight});
@@ -105,6 +105,20 @@ bool is_new_step(Engine *e, const Word *step)
         if (table_get(&e->distinct_steps[layer], step, length, 1)) return false;
     *table_put(&e->guard, &e->distinct_steps[e->layer], step, length, 1) = 1;
     return true;
+}
+
+/* Ends a join. Those over ground items do the same inline, with their arity and width as constants. */
+void conclude(Engine *e, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat)
+{
+    Word item = 0;
+    for (int layer = e->layer; layer >= GRAMMAR && !item; layer--)
+        item = find_node(e, relation, layer, arguments, plan.relations[relation].arity);
+    if (!item) item = add_item(e, relation, arguments, variables);
+    Word *step = next_step(e, (size_t)plan.width + 2);
+    step[0] = item;
+    step[1] = e->rule;
+    memcpy(step + 2, children, plan.width * sizeof(Word));
+    if (!may_repeat || is_new_step(e, step)) e->steps.count += plan.width + 2;
 }
 
 static void close_grammar(Engine *e)

@@ -213,14 +213,8 @@ enum {
     DELIVER,   /* cell, result */
     ANSWER     /* the cells of a site's outputs */
 };
-size_t solve(Engine *, Word site, const Term *inputs, Word variables);
+size_t answers_to(Engine *, Word site, const Term *inputs, Word variables); /* where they begin in the site's memo */
 void forget_answers(Engine *, bool all);
-
-INLINE size_t answers_to(Engine *e, Word site, const Term *inputs, size_t count, Word variables)
-{
-    const Word *known = table_get(&e->memos[site].table, inputs, count, 1);
-    return known ? *known - 1 : solve(e, site, inputs, variables);
-}
 
 /* agenda.c */
 void schedule(Engine *, Word node, const Term *arguments, size_t arity);
@@ -233,6 +227,7 @@ void add_row(Engine *, Word relation, const Term *arguments, Word variables, Wor
 Word add_item(Engine *, Word relation, const Term *arguments, Word variables);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);
 _Noreturn void reject_open_fact(Engine *, Term fact);
+void conclude(Engine *, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat);
 bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);
 void begin_sentence(Engine *);

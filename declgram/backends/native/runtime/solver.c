@@ -177,8 +177,7 @@ static void run_early(Engine *e, Machine m, Words *answers, size_t start)
     answers->at[start] = 1;
 }
 
-/* Where, in the site's memo, the answers for these inputs begin. */
-size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
+static size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
 {
     const SiteSpec *site = &plan.sites[number];
     const Settings *settings = &e->guard.settings;
@@ -198,6 +197,12 @@ size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
     *table_put(&e->guard, &memo->table, inputs, site->inputs, 1) = (Word)start + 1;
     e->memo_words += memo->answers.count - start + 4 * (site->inputs + 1);
     return start;
+}
+
+size_t answers_to(Engine *e, Word site, const Term *inputs, Word variables)
+{
+    const Word *known = table_get(&e->memos[site].table, inputs, plan.sites[site].inputs, 1);
+    return known ? *known - 1 : solve(e, site, inputs, variables);
 }
 
 void forget_answers(Engine *e, bool all)
