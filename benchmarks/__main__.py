@@ -8,9 +8,9 @@ from pathlib import Path
 
 import click
 
-from benchmarks import context_free
+from benchmarks import ccg, context_free, features, mg
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in context_free.BENCHMARKS}
+BENCHMARKS = {each.__name__: each for module in (context_free, features, ccg, mg) for each in module.BENCHMARKS}
 
 
 @click.command(help=__doc__)

@@ -119,7 +119,7 @@ def _refusal(stop: Refused, plan: Plan) -> RefusalError:
     message, _, declared_at = plan.program.refusals[number]
     listed = plan.program.facts.written.get(canonical(culprit))
     cause = message if culprit == NIL else f"{message}: {abbreviate(culprit)}"
-    advice = f"The rule set refuses this at {declared_at}. Choose another with -r; `declgram list` shows some."
+    advice = f"The rule set refuses this at {declared_at}. Change the grammar, or choose other rules with -r."
     return RefusalError(cause, listed.place if listed and listed.place else declared_at, advice)
 
 

@@ -7,6 +7,7 @@ from itertools import takewhile
 import click
 
 from declgram.cli.output import write_line
+from declgram.language.imports import Importer
 from declgram.shipped import Located, shipped
 from declgram.text import read_source
 
@@ -14,7 +15,13 @@ from declgram.text import read_source
 @click.command("list")
 def list_shipped() -> int:
     """List the rule sets and grammars that come with declgram."""
-    shelves = {"Rule sets": shipped("rules"), "Grammars, each with a suite of the same name": shipped("grammars")}
+    rules = shipped("rules")
+    parts = _parts(rules)
+    shelves = {
+        "Rule sets": {name: file for name, file in rules.items() if name not in parts},
+        "Helpers and views that they import": parts,
+        "Grammars, each with a suite of the same name": shipped("grammars"),
+    }
     width = max(len(name) for files in shelves.values() for name in files)
     for title, files in shelves.items():
         write_line(f"{title}:")
@@ -23,6 +30,14 @@ def list_shipped() -> int:
         write_line("")
     write_line("`declgram show NAME` prints one, for you to copy and edit.")
     return 0
+
+
+def _parts(files: dict[str, Located]) -> dict[str, Located]:
+    """The files that others import, and that have no inference rules."""
+    importer = Importer()
+    modules = {name: importer.load(file) for name, file in files.items()}
+    imported = {other.source.name for module in modules.values() for other in module.imported}
+    return {name: file for name, file in files.items() if file.name in imported and not modules[name].rules}
 
 
 def _summary(file: Located) -> str:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
 from declgram.formats.kind import START, Kind
-from declgram.formats.weights import read_weight
+from declgram.formats.weights import check_sums, read_weight
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 
@@ -26,7 +26,6 @@ _TOKEN = re.compile(
 )
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d"
 _FORM = "A production reads: S -> NP VP | 'word'"
-_SUM_TOLERANCE = 1e-3  # a third may be written 0.333...
 
 _Token = re.Match[str]
 
@@ -155,11 +154,7 @@ class _Reader:
                 raise DeclgramError(f"{parent} -> {written} has no probability", place, advice)
             totals[parent] = totals.get(parent, 0.0) + weight
             places.setdefault(parent, place)
-        off = {symbol: total for symbol, total in totals.items() if abs(total - 1) > _SUM_TOLERANCE * 1.001}
-        findings = [
-            (f"the weights of {symbol} sum to {total:.6g}, not 1", places[symbol]) for symbol, total in off.items()
-        ]
-        warn_each(findings, "They are used as they stand, so values are weights rather than probabilities.")
+        check_sums((Name(symbol, places[symbol]), total) for symbol, total in totals.items())
 
     def _check_symbols(self, start: Name) -> None:
         defined = {production.parent for production in self._productions}

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable, Iterator
 
-from declgram.errors import DeclgramError, Place, Source, warn_each
-from declgram.formats.weights import read_weight
+from declgram.errors import DeclgramError, Place, Source
+from declgram.formats.weights import weight_of
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term, subterms
 
 EPSILON = "[\u03b5\u03f5]"
 
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*\""""
-_SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
 
 
 class Cursor:
@@ -74,26 +72,6 @@ class Cursor:
     def _move_to(self, offset: int) -> None:
         blank = self._blank.match(self._source.text, offset)
         self._offset = blank.end() if blank else offset
-
-
-def weight_of(written: Name) -> float:
-    """A number, or a ratio such as 3/4."""
-    text, place = written
-    above, slash, below = text.partition("/")
-    numerator = read_weight(above, place)
-    divisor = read_weight(below, place) if slash else 1.0
-    if not divisor or (numerator and not 0 < numerator / divisor < math.inf):
-        raise DeclgramError(f"{text} is not a weight", place, "A ratio lies between 1e-323 and 1e308, or is 0.")
-    return numerator / divisor
-
-
-def check_sums(groups: Iterable[tuple[Name, float]]) -> None:
-    findings = [
-        (f"the weights of {group.text} sum to {total:.6g}, not 1", group.place)
-        for group, total in groups
-        if abs(total - 1) > _SUM_TOLERANCE
-    ]
-    warn_each(findings, "They are used as they stand, so values are weights rather than probabilities.")
 
 
 def terminal(word: str) -> Term:

@@ -13,7 +13,7 @@ from declgram.render.report import Number, Report, Shown
 if TYPE_CHECKING:
     from rich.console import Console
 
-_VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), None: ("error", "bold red")}
+_VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), None: ("no answer", "bold red")}
 
 
 def print_report(console: Console, report: Report, weighted: bool, views: tuple[str, ...] = ()) -> None:

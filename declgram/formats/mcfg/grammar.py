@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
-from declgram.formats.cursor import Cursor, check_sums
+from declgram.formats.cursor import Cursor
 from declgram.formats.mcfg.notations import BLANK, FORM, LINE_END, SYMBOL, Part, Production, read_production
+from declgram.formats.weights import check_sums
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, make_list
 

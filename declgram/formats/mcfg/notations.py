@@ -6,7 +6,8 @@ import re
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place
-from declgram.formats.cursor import EPSILON, Cursor, weight_of
+from declgram.formats.cursor import EPSILON, Cursor
+from declgram.formats.weights import weight_of
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term
 

@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
-from declgram.formats.cursor import check_sums
 from declgram.formats.tag.syntax import FORM, NO_TREE, Node, Role, TagFile
+from declgram.formats.weights import check_sums
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Term, make_list
 
