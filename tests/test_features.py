@@ -58,6 +58,11 @@ def test_equal_categories_in_a_production_are_independent(grammar):
     assert prover.prove("a b a").count() == 1
 
 
+def test_equal_values_in_a_production_are_independent(grammar):
+    prover = grammar("S -> A[F=[G=1]] A[F=[G=1]] A[F=[G=1]]\nA[F=M[H=1]] -> 'a'\nA[F=N[H=2]] -> 'b'")
+    assert prover.prove("a b a").count() == prover.prove("a a b").count() == 1
+
+
 def test_ambiguity_is_counted_without_listing_trees(grammar):
     prover = grammar("S[N=?n] -> S[N=?n] S[N=?n]\nS[N=1] -> 'a'\nS[N=2] -> 'a'\nS -> 'b'")
     assert prover.prove("a b a a b a a").count() == 2 * math.comb(12, 6) // 7
@@ -83,6 +88,7 @@ def test_a_node_shows_only_what_its_own_words_tell(grammar):
         ("<all x.see(x,?a)>", "<x>", "all y.see(y,x)"),
         ("<see(?a,?b)>", "<@x>", "see(@x,@x2)"),
         ("<app(?a, ?b)>", r"<\P.P>", r"\P.P"),
+        ("<?a <=> (?b => ?a)>", "<rain>", "(rain <-> (rain -> rain))"),
         ("{?a+?b}", "{1, 2}", "{1,2}"),
         ("(?a+?b+?c)", "(1)", "((1)+(1)+?_)"),
         ("<?a + ?b>", "<([x],[owl(x)])>", "unreduced: (([x],[owl(x)])) + (([x],[owl(x)]))"),

@@ -42,8 +42,11 @@ def _tree(node, label, children):
 
 
 def _neutral(value):
-    names = {}
-    return re.sub("«.*?»", lambda name: f"#{names.setdefault(name[0], len(names))}", _value(value))
+    """Free variables are numbered as they come, but first outside sets, whose order says nothing."""
+    text = _value(value)
+    names = list(dict.fromkeys(re.findall("«.*?»", re.sub("{.*?}", "", text) + text)))
+    text = re.sub("«.*?»", lambda name: f"#{names.index(name[0])}", text)
+    return re.sub("{(.*?)}", lambda elements: ",".join(sorted(elements[1].split(","))).join("{}"), text)
 
 
 def _value(value):

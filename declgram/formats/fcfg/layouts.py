@@ -10,12 +10,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import cast
 
-from declgram.formats.fcfg.values import FALSE, SLASH, Collection, Structure, Value
+from declgram.formats.fcfg.values import FALSE, SLASH, Collection, Structure, Tagged, Value
 from declgram.terms import Compound, Term, Var, is_ground, make_list, make_term, order_key
 
 
 class Layouts:
-    def __init__(self, categories: Sequence[Structure], inner: Sequence[Structure]) -> None:
+    def __init__(self, categories: Sequence[Structure], inner: Sequence[Structure], nesting: set[str]) -> None:
+        """`nesting` holds the features whose values may not be terms yet."""
+        self._nesting = nesting
         self._layout_of: dict[Structure, str] = {}
         features: dict[str, set[str]] = {}
         # A category never meets a value, so an open name among the ones does not widen the others.
@@ -27,7 +29,8 @@ class Layouts:
         self._features = {layout: sorted(names) for layout, names in features.items()}
         self._values_have_names = any(structure.name is not None for structure in inner)
         self._blanks: dict[tuple[str, int], list[Term]] = {}
-        self._built: dict[int, Term] = {}
+        self._flat: dict[tuple[Structure, int], Term] = {}
+        self._shared: dict[Tagged, Term] = {}
         self._ranks = count()
 
     def facts(self) -> Iterator[Term]:
@@ -35,26 +38,33 @@ class Layouts:
 
     def terms(self, values: Iterable[Value]) -> list[Term]:
         """The terms of one fact, in which no two absent features share a variable."""
-        self._built, self._ranks = {}, count()
+        self._shared, self._ranks = {}, count()
         return list(map(self._term, values))
 
     def _term(self, value: Value) -> Term:
-        if not isinstance(value, Structure | Collection):
-            return value
-        if id(value) not in self._built:
-            self._built[id(value)] = self._structure(value) if isinstance(value, Structure) else self._collection(value)
-        return self._built[id(value)]
+        if isinstance(value, Structure):
+            return self._structure(value, next(self._ranks))
+        if isinstance(value, Tagged):
+            if value not in self._shared:
+                self._shared[value] = self._term(value.value)
+            return self._shared[value]
+        return self._collection(value) if isinstance(value, Collection) else value
 
-    def _structure(self, structure: Structure) -> Term:
-        layout = self._layout_of[structure]
-        names, key = self._features[layout], (layout, next(self._ranks))
-        if key not in self._blanks:
-            self._blanks[key] = [FALSE if name == SLASH else Var() for name in names]
-        written = cast("dict[str, Term]", structure.features)
-        if structure.nested:
-            written = written | {name: self._term(structure.features[name]) for name in structure.nested}
-        values = make_term(layout, tuple(map(written.get, names, self._blanks[key])))
-        return Compound("fs", (structure.name or (Var() if self._values_have_names else ""), values))
+    def _structure(self, structure: Structure, rank: int) -> Term:
+        """Structures of one `rank` are in different facts, so they can use the same variables."""
+        if (structure, rank) in self._flat:
+            return self._flat[structure, rank]
+        layout, written = self._layout_of[structure], structure.features
+        names = self._features[layout]
+        if (layout, rank) not in self._blanks:
+            self._blanks[layout, rank] = [FALSE if name == SLASH else Var() for name in names]
+        nested = {name: self._term(written[name]) for name in filter(self._nesting.__contains__, written)}
+        terms = cast("dict[str, Term]", written) | nested
+        values = make_term(layout, tuple(map(terms.get, names, self._blanks[layout, rank])))
+        term = Compound("fs", (structure.name or (Var() if self._values_have_names else ""), values))
+        if not nested:
+            self._flat[structure, rank] = term
+        return term
 
     def _collection(self, collection: Collection) -> Term:
         elements = list(map(self._term, collection.elements))

@@ -120,7 +120,7 @@ class _Reader:
         warn_each(findings, "It derives nothing. If it is a word, quote it.")
 
     def _facts(self, start: Structure) -> list[Fact]:
-        layouts = Layouts(self._structures.categories, self._structures.inner)
+        layouts = Layouts(self._structures.categories, self._structures.inner, self._structures.nesting)
         computed = (Compound("computed", (feature,)) for feature in self._structures.computed)
         facts = [self._fact(Compound("start", tuple(layouts.terms([start]))), None, start.offset)]
         facts += map(Fact, (*layouts.facts(), *computed))

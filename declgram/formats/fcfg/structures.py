@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from declgram.errors import DeclgramError, Source
 from declgram.formats.fcfg.scanner import SPACE, Scanner, token
-from declgram.formats.fcfg.values import FALSE, SLASH, TRUE, TYPE, Collection, Structure, Value
+from declgram.formats.fcfg.values import FALSE, SLASH, TRUE, TYPE, Collection, Nested, Structure, Tagged, Value
 from declgram.formats.logic import read_formula
 from declgram.terms import Compound, Term, Var
 from declgram.terms.values import INTEGER_RANGE
@@ -21,14 +22,19 @@ _TAG = rf"\((?P<tag>[0-9]+)\){SPACE}"
 _HEAD = token(rf"(?:{_TAG})?(?=[\[?-]|{_LETTER})(?P<name>{_NAME})?(?P<open>\[)?")
 _BRACKETED = re.compile(rf"(?:{_TAG})?(?:{_NAME})?\[")
 _LIST = token(rf"(?:{_TAG})?\[(?!{SPACE}(?:\]|[+-](?![0-9>])|{_FEATURE_NAME}{SPACE}(?:=|->)))")
-_PLAIN_FEATURES = re.compile(rf"""([^\[\](){{}}<>'"\n]+),{SPACE}""")
+# Plain text has no tags, quotes or formulas. It means the same wherever it stands, so it is read only once.
+_NOT_PLAIN = r"""\[\](){}<>'"\n"""
+_PLAIN_BRACKETS = rf"\[[^{_NOT_PLAIN}]*+\]"
+_PLAIN_FEATURE = re.compile(rf"[^{_NOT_PLAIN},]++(?:{_PLAIN_BRACKETS}{SPACE})?+(?:,{SPACE}|(?=\]))")
+_PLAIN_FEATURES = re.compile(rf"(?:{_PLAIN_FEATURE.pattern}){{1,64}}+")  # bounded, since a new feature ends a run
+_PLAIN_CATEGORY = re.compile(rf"{_NAME}\[(?:[^{_NOT_PLAIN}]++|{_PLAIN_BRACKETS})*+\]{SPACE}+(?!/)")
 _FEATURE = token(rf"([+-]?)({_FEATURE_NAME})")
 _REFERENCE = token(rf"(?:->|\u2192){SPACE}\(([0-9]+)\)")
 _STRING = token(r"""[uU]?([rR]?)('(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*")""")
 _INTEGER = token(rf"(-?[0-9]+)(?!{_LETTER})")
 _SYMBOL = token(rf"(\??{_LETTER}+)")
 _APPLICATION = token(rf"<app\((\?\w+){SPACE},{SPACE}(\?\w+)\)>")
-_FORMULA = token(r"<(.*?)(?<!-)>")
+_FORMULA = token(r"<(.*?)(?<![-=])>")
 _OPENER = token(r"([({])")
 _CLOSERS = {"(": token(r"\)"), "{": token(r"\}"), "[": token(r"\]")}
 _EQUALS, _COMMA, _PLUS, _SLASH = map(token, ("=", ",", r"\+", "/"))
@@ -45,28 +51,41 @@ class StructureReader:
     def __init__(self, scanner: Scanner) -> None:
         self._scanner = scanner
         self._variables: dict[str, Var] = {}  # each fact is renamed apart later, so productions can share these
-        self._tagged: dict[str, Value] = {}
-        self._plain: dict[str, tuple[str, Value]] = {}  # by their text, the features that hold no brackets
+        self._tagged: dict[str, Tagged] = {}
+        self._features: dict[str, tuple[str, Value]] = {}  # by their text
+        self._plain_categories: dict[str, Structure] = {}
         self._feature = ""
         self._may_join = True
         self.categories: list[Structure] = []
         self.inner: list[Structure] = []
+        self.nesting: set[str] = set()  # the features that have had a value that is not yet a term
         self.computed: dict[str, None] = {}  # the features in which formulas, sets or + are written
 
     def category(self, *, is_parent: bool) -> Structure:
+        plain = self._scanner.sees(_PLAIN_CATEGORY)
+        if plain and plain[0] in self._plain_categories:
+            self._scanner.offset = plain.end()
+            return self._plain_categories[plain[0]]
         self._tagged.clear()
         self._may_join = is_parent
-        category = self._structure(0)
+        category, _ = self._structure(0)
         if category.name is None:
             advice = "Put the name right before the bracket, with no space: NP[NUM=sg]"
             raise self._scanner.error("this category has no name", advice, category.offset)
+        if plain:
+            self._plain_categories[plain[0]] = category
         self.categories.append(category)
         return category
 
     def _named(self, name: str) -> Term:
         return self._variables.setdefault(name, Var(name)) if name[0] == "?" else name
 
-    def _structure(self, depth: int) -> Structure:
+    def _inner(self, depth: int) -> Value:
+        structure, head = self._structure(depth)
+        self.inner.append(structure)
+        return self._tag(head, structure)
+
+    def _structure(self, depth: int) -> tuple[Structure, re.Match[str]]:
         scanner = self._scanner
         self._check_depth(depth)
         head = scanner.need(_HEAD, "a category", _FORM)
@@ -76,28 +95,22 @@ class StructureReader:
                 if not self._known_features(structure):
                     self._one_feature(structure, depth + 1)
         if scanner.take(_SLASH):
-            self._add(structure, SLASH, self._structure(depth + 1), head.start())
-        if depth:
-            self.inner.append(structure)
-        if head["tag"]:
-            self._tag(head, structure)
-        return structure
+            self._add(structure, SLASH, self._inner(depth + 1), head.start())
+        return structure, head
 
     def _known_features(self, structure: Structure) -> bool:
         """Takes a whole run of features that have been read before, as nearly all in a large grammar have."""
-        run = self._scanner.sees(_PLAIN_FEATURES)
+        scanner = self._scanner
+        run = scanner.sees(_PLAIN_FEATURES)
         if not run:
             return False
-        texts = run[1].replace(", ", ",").split(",")
-        try:
-            features = dict(map(self._plain.__getitem__, texts))
-        except KeyError:
-            return False
+        texts = list(takewhile(self._features.__contains__, _PLAIN_FEATURE.findall(run[0] + "]")))
+        features = dict(map(self._features.__getitem__, texts))
         if len(features) < len(texts) or not features.keys().isdisjoint(structure.features):
             return False
         structure.features |= features
-        self._scanner.offset = run.end()
-        return True
+        scanner.offset += sum(map(len, texts))
+        return bool(texts)
 
     def _one_feature(self, structure: Structure, depth: int) -> None:
         scanner = self._scanner
@@ -111,31 +124,31 @@ class StructureReader:
             value = self._value(depth)
         else:
             scanner.need(_EQUALS, f"= after {name}", f"Write {name}=value, +{name} or -{name}.")
-            value = self._structure(depth) if name == SLASH else self._value(depth)
+            value = self._inner(depth) if name == SLASH else self._value(depth)
         if name == TYPE and structure.name is None and isinstance(value, str | Var):
             structure.name = value
         elif name[0] == name[-1] == "*" and name != SLASH:
             raise scanner.error(f"{name} cannot be set here", "Write a name or a slash as in VP[]/NP.", feature.start())
         else:
             self._add(structure, name, value, feature.start())
-            if isinstance(value, str | int | Var):
-                self._plain[scanner.text[feature.start() : scanner.offset]] = name, value
         if not scanner.sees(_CLOSERS["["]):
             scanner.need(_COMMA, "a comma or ]", "Commas part features. Quote a value that is not one plain word.")
+        if name != TYPE:
+            self._features[scanner.text[feature.start() : scanner.offset]] = name, value
 
     def _add(self, structure: Structure, name: str, value: Value, offset: int) -> None:
         if name in structure.features:
             raise self._scanner.error(f"the feature {name} is given twice", "Remove one of them.", offset)
         structure.features[name] = value
-        if isinstance(value, Structure | Collection):
-            structure.nested.append(name)
+        if isinstance(value, Nested):
+            self.nesting.add(name)
 
     def _value(self, depth: int) -> Value:
         scanner = self._scanner
         if opener := scanner.take(_LIST):
             return self._tag(opener, self._collection("[", depth))
         if scanner.sees(_BRACKETED):
-            return self._structure(depth)
+            return self._inner(depth)
         if opener := scanner.take(_OPENER):
             return self._collection(opener[1], depth)
         if reference := scanner.take(_REFERENCE):
@@ -191,12 +204,12 @@ class StructureReader:
         return Collection(kind, elements)
 
     def _tag(self, opener: re.Match[str], value: Value) -> Value:
-        if tag := opener["tag"]:
-            if tag in self._tagged:
-                advice = f"Refer to the first with ->({tag}), or choose another number."
-                raise self._scanner.error(f"the tag ({tag}) is given twice", advice, opener.start())
-            self._tagged[tag] = value
-        return value
+        if not (tag := opener["tag"]):
+            return value
+        if tag in self._tagged:
+            advice = f"Refer to the first with ->({tag}), or choose another number."
+            raise self._scanner.error(f"the tag ({tag}) is given twice", advice, opener.start())
+        return self._tagged.setdefault(tag, Tagged(value))
 
     def _check_depth(self, depth: int) -> None:
         if depth > MAX_NESTING:

@@ -13,12 +13,11 @@ TRUE, FALSE = "True", "False"
 
 @dataclass(eq=False, slots=True)
 class Structure:
-    """`name[features]`. A re-entrant structure is one object in several places."""
+    """`name[features]`. One object may stand for several that are written alike."""
 
     offset: int
     name: Term | None = None
     features: dict[str, Value] = field(default_factory=dict)
-    nested: list[str] = field(default_factory=list)  # the features whose values are not yet terms
 
 
 class Collection(NamedTuple):
@@ -28,4 +27,12 @@ class Collection(NamedTuple):
     elements: list[Value]
 
 
-Value: TypeAlias = Term | Structure | Collection
+@dataclass(eq=False, slots=True)
+class Tagged:
+    """`(1)value`, and each `->(1)` that refers to it."""
+
+    value: Value
+
+
+Nested: TypeAlias = Structure | Collection | Tagged
+Value: TypeAlias = Term | Nested
