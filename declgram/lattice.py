@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from declgram.errors import DeclgramError
 from declgram.terms import Compound, Term
 
 
@@ -24,6 +25,13 @@ class Lattice:
     first: int
     last: int
 
+    def __post_init__(self) -> None:
+        for arc in self.arcs:
+            if not isinstance(arc, tuple | list) or len(arc) not in (3, 4):
+                raise DeclgramError(
+                    f"{arc!r} is not an arc", None, "Give (word, start, end) or (word, start, end, weight)."
+                )
+
     @classmethod
     def of_words(cls, words: Sequence[str]) -> Lattice:
         return cls([(word, start, start + 1) for start, word in enumerate(words)], 0, len(words))
@@ -31,7 +39,7 @@ class Lattice:
     def facts(self) -> Iterable[tuple[Term, float | None]]:
         arcs = [Arc(*arc) for arc in self.arcs]
         yield Compound("sentence", (self.first, self.last)), None
-        for position in sorted({self.first, self.last, *(p for arc in arcs for p in (arc.start, arc.end))}):
+        for position in dict.fromkeys((self.first, *(p for arc in arcs for p in (arc.start, arc.end)), self.last)):
             yield Compound("position", (position,)), None
         for word, start, end, weight in arcs:
             yield Compound("word", (word, start, end)), weight

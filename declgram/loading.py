@@ -37,6 +37,9 @@ def load(
     file = locate(grammar, "grammars", "rules")
     module = _read_grammar(file, importer)
     for located in [locate(name, "rules") for name in ([rules] if isinstance(rules, str | Path) else rules)]:
+        if located.path.suffix.lower() in KIND_OF_ENDING:
+            advice = "The grammar comes first on the command line, and rules after -r."
+            raise DeclgramError(f"{located.name} is a grammar, but rules are a .dg file", None, advice)
         importer.load(located)
     if not rules:
         for name in _default_rules(module, importer.modules):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,12 +25,18 @@ from declgram.forest.sweeps import Cheapest, PlainSweeps
 from declgram.forest.weight import Weight
 from declgram.language.values import checked_weight, read_facts, read_literal
 from declgram.limits import Deadline, LimitMet
-from declgram.terms import Predicate, Term, order_key, predicate_of
+from declgram.terms import Predicate, Term, abbreviate, is_ground, order_key, predicate_of
 from declgram.terms.unification import Bindings, canonical, renamed
 
 SEMIRINGS = ("boolean", "count", "inside", "best", "entropy")
 
 Reweighing = Callable[[Term, float], float]
+
+
+def check_semiring(name: str) -> None:
+    if name not in SEMIRINGS:
+        advice = did_you_mean(str(name), SEMIRINGS) or f"Choose from {', '.join(SEMIRINGS)}."
+        raise DeclgramError(f"there is no semiring {name}", None, advice)
 
 
 @dataclass(frozen=True)
@@ -123,7 +130,7 @@ class Proof:
 
     def best(self, k: int = 1) -> list[Derivation]:
         """The `k` heaviest derivations, or all if there are fewer."""
-        return list(islice(self.derivations(), k))
+        return list(islice(self.derivations(), max(0, min(k, sys.maxsize))))
 
     def derivations(self) -> Iterator[Derivation]:
         """Every derivation, from the heaviest down. Ties go to fewer steps, then to term order."""
@@ -166,13 +173,23 @@ class Proof:
     def reweighted(self, weights: Mapping[str, float] | Mapping[Term, float] | Reweighing) -> Proof:
         """The same forest with new weights: a mapping from some facts, or a function of a fact and its weight."""
         if isinstance(weights, Mapping):
-            listed = {canonical(fact.term): fact.weight or 0.0 for fact in read_facts(weights)}
+            listed = {self._known(fact.term): fact.weight or 0.0 for fact in read_facts(weights)}
             return self.reweighted(lambda fact, weight: listed.get(fact, weight))
         reweighings = (*self._reweighings, weights)
         kept, deduce = self._deduction, self._deduce
         return Proof(
             self.words, self.unknown_words, lambda also: deduce(also) if also else kept, self._context, reweighings
         )
+
+    def _known(self, fact: Term) -> Term:
+        fact, program = canonical(fact), self._context.program
+        predicate = predicate_of(fact)
+        if predicate not in program.fact_predicates:
+            advice = did_you_mean(str(predicate), map(str, program.fact_predicates))
+            raise DeclgramError(f"{predicate} is not a fact, so it has no weight", None, advice)
+        if not is_ground(fact) and fact not in program.facts.written and fact not in self._context.facts:
+            raise DeclgramError(f"there is no fact {abbreviate(fact)}", None, "To reweigh by pattern, give a function.")
+        return fact
 
     def _reweighed(self, forest: Forest) -> Forest:
         for reweigh in self._reweighings:
@@ -195,13 +212,9 @@ class Proof:
             return self._folded[semiring]
         if semiring == "inside":
             return self._inside
-        if semiring in SEMIRINGS and semiring != "best":
-            raise DeclgramError(f"only inside and best have a logarithm, not {semiring}")
+        check_semiring(semiring)
         if semiring != "best":
-            advice = (
-                did_you_mean(str(semiring), SEMIRINGS) or f"Choose from {', '.join(SEMIRINGS)}, or pass a Semiring."
-            )
-            raise DeclgramError(f"there is no semiring {semiring}", None, advice)
+            raise DeclgramError(f"only inside and best have a logarithm, not {semiring}")
         forest, cheapest = self._forest, self._cheapest
         if math.isinf(cheapest.cost[forest.root]):
             return Weight(0.0 if cheapest.cost[forest.root] > 0 else math.inf)

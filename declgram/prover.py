@@ -16,7 +16,7 @@ from declgram.forest.trimming import trim
 from declgram.forest.weight import Weight
 from declgram.language.linker import check_open_facts
 from declgram.language.listing import Listing
-from declgram.language.program import LATTICE_FACTS, Program
+from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
 from declgram.language.syntax import Fact
 from declgram.language.values import Facts, checked_term, checked_weight, read_facts
 from declgram.lattice import Lattice
@@ -24,7 +24,7 @@ from declgram.limits import Limits
 from declgram.parameters import parameter_groups
 from declgram.planner import make_plan
 from declgram.planner.traits import Traits
-from declgram.proof import Proof
+from declgram.proof import Proof, check_semiring
 from declgram.terms import Predicate, Term, predicate_of
 from declgram.text import normalise
 from declgram.vocabulary import Vocabulary
@@ -60,8 +60,10 @@ class Prover:
 
         Naming the one `semiring` whose value you want can save time and memory. It changes no answer.
         """
-        lattice = self._lattice(sentence)
-        brought = [self._checked(fact) for fact in read_facts(facts)]
+        if semiring is not None:
+            check_semiring(semiring)
+        lattice, given = self._lattice(sentence), read_facts(facts)
+        brought = [fact for fact in given if self._rules_see(fact)]
         if brought or isinstance(sentence, Lattice) or self._grammar_has_words:
             own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
             new_facts, heavier = self._split(Listing([*own, *brought]))
@@ -69,7 +71,7 @@ class Prover:
             new_facts, heavier = {term: 1.0 for term, _ in lattice.facts()}, {}
         deduce, context = partial(self._deduce, new_facts), self._context(new_facts)
         words = _words([arc[0] for arc in lattice.arcs]) if lattice is sentence else [arc[0] for arc in lattice.arcs]
-        unknown = self._vocabulary.unknown(words, [fact.term for fact in brought], context)
+        unknown = self._vocabulary.unknown(words, [fact.term for fact in given], context)
         if unknown and not isinstance(sentence, Lattice):  # a lattice may have a way round them
             nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
             return Proof(words, unknown, lambda also: deduce(also) if also else nothing, context)
@@ -94,14 +96,16 @@ class Prover:
             raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot take a lattice", None, advice)
         return sentence
 
-    def _checked(self, fact: Fact) -> Fact:
+    def _rules_see(self, fact: Fact) -> bool:
         predicate, program = predicate_of(fact.term), self._program
+        if predicate == VOCABULARY:
+            return predicate in program.fact_predicates
         if predicate in program.helpers or predicate in program.item_predicates:
             raise DeclgramError(f"a sentence can bring only facts, and {predicate} is not one", fact.place)
         if predicate not in program.fact_predicates:
             advice = did_you_mean(str(predicate), map(str, program.fact_predicates))
             raise DeclgramError(f"the rule set knows no fact {predicate}", fact.place, advice)
-        return fact
+        return True
 
     def _split(self, listing: Listing) -> tuple[dict[Term, float], dict[Term, float]]:
         """A sentence's new facts, and the joint weights of those that the grammar has too."""

@@ -58,6 +58,16 @@ def test_bad_weights_are_refused(prover, weight):
         prover.prove("she slept").reweighted({VP_PP: weight})
 
 
+@pytest.mark.parametrize("key", ["prodution(a, b)", "production('NP', _)", "item('S', 0, 2)"])
+def test_a_new_weight_for_what_is_no_fact_is_refused(prover, key):
+    with pytest.raises(DeclgramError, match="fact"):
+        prover.prove("she slept").reweighted({key: 1})
+
+
+def test_a_sentence_brings_vocabulary(prover):
+    assert prover.prove("she x", facts="production('VP', [terminal(_)]). vocabulary(x)").value() == 0.15
+
+
 @pytest.mark.parametrize("rules", ["cfg/cky", *ANY_CFG])
 def test_a_sentence_brings_its_words_entries(backend, rules):
     prover = declgram.load("english", rules, backend=backend)

@@ -63,12 +63,13 @@ FAULTS = {
     "X is 1.5 mod 2": "need integers",
     "X is 9223372036854775807 + 1": "overflow",
     "X is (-9223372036854775807 - 1) // -1": "overflow",
+    "X is (-9223372036854775807 - 1) / -1": "overflow",
     "X is 2 ^ 9999999999": "overflow",
     "X is 1e308 * 10": "overflow",
     "X is floor(1e30)": "overflow",
     "sort(a, X)": "complete list",
     "X =.. [1, 2]": "atom as its name",
-    "length(X, many)": "not a number",
+    "length(X, many)": "built-in length, .*not a number",
 }
 GOALS = [*ANSWERS, *FAULTS]
 # One file holds them all, so that it is compiled once.

@@ -106,6 +106,7 @@ def test_a_limit_in_a_suite_is_neither_pass_nor_fail(write):
         (["prove", "english", "-f", "absent.txt"], "cannot read absent.txt"),
         (["prove", "english", "a", "-s", "viterbi"], "'best'"),
         (["prove", "english", "a", "--timeout", "nan"], "timeout"),
+        (["prove", "english", "a", "-r", ROOT / "grammars/brackets.cfg"], "is a grammar"),
         (["show", "cfg/early"], "Did you mean cfg/earley?"),
         (["test", "english", os.devnull], "has no sentences"),
     ],

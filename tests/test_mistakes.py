@@ -44,6 +44,7 @@ RULE_FILES = [
     ("r: --- where findall(a, §goal, _) p.", "`findall` may not reach"),
     ("h :- true. r: §h --- p.", "after `where`"),
     ("r: §member(a, [a]) --- p.", "built in"),
+    ("r: (§goal, goal) --- p.", "no brackets"),
     ("h(G) :- §G.", "cannot be called"),
     ("§goal.", "never share"),
     ("r: --- §word(a, 0, 1).", "no rule may conclude"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from enum import IntEnum
@@ -84,8 +85,12 @@ class FaultMet(Exception):
     def error(self, context: str, place: Place | None) -> DeclgramError:
         cause, advice = _FAULTS[self.fault]
         shown = "" if self.culprit is None else f": {abbreviate(canonical(self.culprit))}"
-        own_place = self.place if self.place and self.place.source.name != PRELUDE else place
-        return DeclgramError(f"in {context}, {cause}{shown}", own_place, advice)
+        if self.place and self.place.source.name == PRELUDE:
+            name = re.findall(r"^[a-z]\w*", self.place.source.text[: self.place.offset], re.MULTILINE)[-1]
+            return DeclgramError(
+                f"in {context}, within the built-in {name.partition('_')[0]}, {cause}{shown}", place, advice
+            )
+        return DeclgramError(f"in {context}, {cause}{shown}", self.place or place, advice)
 
 
 class Refused(Exception):

@@ -11,8 +11,9 @@ from declgram import DeclgramError
 from declgram.cli.batch import reports
 from declgram.cli.options import Options, proving_options
 from declgram.cli.output import console, with_progress, write_error, write_line
+from declgram.cli.sentences import STANDARD_INPUT, standard_input
 from declgram.cli.status import ERROR, FAILURE, SUCCESS, status_of
-from declgram.errors import printable
+from declgram.errors import Source, printable
 from declgram.formats.suite import Case, read_suite
 from declgram.render.json_lines import json_line
 from declgram.render.prose import count_text, print_report, sentence_text, unknown_words_text
@@ -26,7 +27,7 @@ from declgram.text import read_source
 @click.argument("suite")
 @proving_options
 def test(suite: str, semiring: str | None, k: int | None, views: tuple[str, ...], format: str, **given: Any) -> int:
-    """Check GRAMMAR against the sentences of SUITE.
+    """Check GRAMMAR against the sentences of SUITE; - is standard input.
 
     \b
     2 : a sentence with two derivations (also inf:, true:, false:)
@@ -36,7 +37,9 @@ def test(suite: str, semiring: str | None, k: int | None, views: tuple[str, ...]
     The exit status is 0 if all are as expected, 1 if some are not, and 2 after an error.
     """
     options = Options(**given)
-    source = read_source(*locate(suite, "suites"))
+    source = (
+        Source(STANDARD_INPUT, "\n".join(standard_input())) if suite == "-" else read_source(*locate(suite, "suites"))
+    )
     cases = list(read_suite(source))
     if not cases:
         raise DeclgramError(

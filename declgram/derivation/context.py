@@ -31,7 +31,7 @@ class Context:
         self.program = program
         self.limits = limits
         self._database = database
-        self._facts = facts
+        self.facts = facts
         self._forest_with = forest_with
         self._items: dict[Predicate, list[Term]] = {}
 
@@ -39,7 +39,7 @@ class Context:
     def solving(self, what: str) -> Iterator[Solver]:
         """A solver whose errors say that they arose in `what`."""
         try:
-            yield Solver(self._database, self._facts, Deadline(self.limits.timeout), self._items_of)
+            yield Solver(self._database, self.facts, Deadline(self.limits.timeout), self._items_of)
         except FaultMet as stop:
             raise stop.error(what, None) from None
         except LimitMet as stop:

@@ -17,6 +17,7 @@ from declgram.text import read_source
 
 PRELUDE = "<built-ins>"
 _FINDALL = Predicate("findall", 3)
+_CONTROL = (("not", 1), (";", 2), ("->", 2))
 _MAX_NESTING = 100
 
 
@@ -44,12 +45,16 @@ class Resolver:
     def __init__(self, definitions: Definitions, module: Module | None) -> None:
         self._definitions = definitions
         own = own_predicates(module) if module else set()
-        library = {each for each in _library() if not module or not each.name.endswith("_")}
+        library = {each for each in _library() if not module or "_" not in each.name}
         self._built_in = {*library, *PRIMITIVES, _FINDALL} - {each for each in own if each in definitions}
 
     def antecedent(self, phrase: Phrase) -> Call:
         predicate = self._predicate(phrase)
-        if predicate in self._definitions.helpers or predicate in self._built_in or predicate == ("not", 1):
+        if predicate == (",", 2):
+            raise DeclgramError(
+                "antecedents take no brackets round them", phrase.place, "Separate them by commas alone."
+            )
+        if predicate in self._definitions.helpers or predicate in self._built_in or predicate in _CONTROL:
             role = "a helper" if predicate in self._definitions.helpers else "built in"
             cause = f"{predicate} is {role}, but only facts and items stand above the bar"
             raise DeclgramError(cause, phrase.place, "Move it below, after `where`.")

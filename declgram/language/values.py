@@ -25,6 +25,8 @@ def read_facts(facts: Facts) -> list[Fact]:
     if not isinstance(facts, str):
         return [Fact(read_literal(fact)) for fact in facts]
     source = Source("<facts>", normalise(facts))
+    if source.text.rstrip().endswith(")") and "#" not in source.text:
+        source = source._replace(text=source.text + ".")
     module = parse_module(source)
     if module != Module(source, clauses=module.clauses) or any(clause.body for clause in module.clauses):
         raise DeclgramError("a sentence can bring only facts", Place(source, 0), "Put the rest in a rule file.")

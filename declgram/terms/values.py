@@ -42,7 +42,8 @@ class Compound:
 
     __slots__ = ("_hash", "args", "depth", "ground", "name", "size")
 
-    def __init__(self, name: str, args: tuple[Term, ...]) -> None:
+    def __init__(self, name: str, args: Sequence[Term]) -> None:
+        args = tuple(args)
         ground, depth, size = True, 0, 1 + len(args)
         for arg in args:
             if type(arg) is Compound:
@@ -53,7 +54,7 @@ class Compound:
             elif type(arg) is Var:
                 ground = False
         self.name = name
-        self.args = args
+        self.args: tuple[Term, ...] = args
         self.ground: bool = ground
         self.depth: int = depth + 1
         self.size: int = size if size < _SIZE_CEILING else _SIZE_CEILING
@@ -109,7 +110,7 @@ def numbered(number: int) -> Var:
 
 
 def make_term(name: str, args: Sequence[Term]) -> Term:
-    return Compound(name, tuple(args)) if args else name
+    return Compound(name, args) if args else name
 
 
 def arguments(term: Term) -> tuple[Term, ...]:

@@ -2,6 +2,7 @@
 % A request runs in a thread, so that Python can stop it at any moment, and is answered by one text: see engine.py.
 :- module(declgram, []).
 :- use_module(primitives).
+:- set_prolog_flag(optimise, true).
 
 :- dynamic atom_numbered/3, number_of_atom/3, request_of/3.
 :- meta_predicate holds(0), filter(0), answer(?, 0), collect(?, 0, ?).
@@ -140,7 +141,17 @@ add_node(Module, Term, Origin, Node) :-
     count(next, Node),
     remember(term(Term), Node),
     keep(Module, node(Node, Term, Origin)),
-    ( Origin = default(_) -> true ; once(Module:relation(Term, Node, Row)), keep(Module, Row) ).
+    ( Origin = default(_) -> true ; row(Module, Term, Node, Row), keep(Module, Row) ).
+
+% Trying a clause builds its head, so a large term shows only its top there, and the rest is fetched if that fits.
+row(Module, Term, Node, Row) :- term_size(Term, Cells), Cells < 100, !, once(Module:relation(Term, Node, Row)).
+row(Module, Term, Node, (Head :- node(Node, Whole, _), Whole = Top)) :-
+    top(4, Term, Top),
+    once(Module:relation(Top, Node, Head)).
+
+top(_, Term, Term) :- atomic(Term), !.
+top(Levels, Term, Top) :- compound(Term), Levels > 0, !, Lower is Levels - 1, mapargs(top(Lower), Term, Top).
+top(_, _, _).
 
 conclude(Item, Rule, Children) :-
     nb_getval(module, Module),
@@ -164,23 +175,24 @@ check_item(Item) :-
     (   Cells =< 2 * MaxDepth, Cells =< MaxSize % each level takes two cells or more
     ->  true
     ;   set_prolog_flag(occurs_check, false), % or each level would be searched again
-        measure(Item, 0, 0, _),
+        measure(Item, MaxDepth, MaxSize, _),
         set_prolog_flag(occurs_check, true)
     ).
 
-measure(Term, Depth, Before, After) :-
-    within(max_size, Before, 5),
-    Size is Before + 1,
+% Counts down the levels and the symbols that are still allowed.
+measure(Term, Levels, Symbols, Left) :-
+    ( Symbols > 0 -> Fewer is Symbols - 1 ; throw(limit(5)) ),
     (   compound(Term)
-    ->  within(max_depth, Depth, 2),
-        Deeper is Depth + 1,
-        compound_name_arguments(Term, _, Args),
-        measure_all(Args, Deeper, Size, After)
-    ;   After = Size
+    ->  ( Levels > 0 -> Lower is Levels - 1 ; throw(limit(2)) ),
+        Term =.. [_|Args],
+        measure_all(Args, Lower, Fewer, Left)
+    ;   Left = Fewer
     ).
 
-measure_all([], _, Size, Size).
-measure_all([Term|Terms], Depth, Before, After) :- measure(Term, Depth, Before, Size), measure_all(Terms, Depth, Size, After).
+measure_all([], _, Left, Left).
+measure_all([Term|Terms], Levels, Symbols, Left) :-
+    measure(Term, Levels, Symbols, Fewer),
+    measure_all(Terms, Levels, Fewer, Left).
 
 open_fact(Fact, Node) :-
     nb_getval(module, Module),
