@@ -2,11 +2,20 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 from declgram.derivation.context import Context
 from declgram.errors import DeclgramError
 from declgram.language.goals import goal_variables
 from declgram.terms import Term, abbreviate, make_list, predicate_of, variables
-from declgram.terms.unification import canonical, renamed
+from declgram.terms.unification import Bindings, canonical, renamed
+
+
+def check_overlap(context: Context) -> None:
+    """Sorting every fact is slow, so it is done only if two declarations could claim one."""
+    pairs = combinations((parameter.fact for parameter in context.program.parameters), 2)
+    if any(Bindings().unify(*pair) for pair in pairs):
+        parameter_groups(context)
 
 
 def parameter_groups(context: Context) -> list[list[Term]]:

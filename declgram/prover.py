@@ -21,7 +21,7 @@ from declgram.language.syntax import Fact
 from declgram.language.values import Facts, checked_term, checked_weight, read_facts
 from declgram.lattice import Lattice
 from declgram.limits import Limits
-from declgram.parameters import parameter_groups
+from declgram.parameters import check_overlap, parameter_groups
 from declgram.planner import make_plan
 from declgram.planner.traits import Traits
 from declgram.proof import Proof, check_semiring
@@ -42,6 +42,7 @@ class Prover:
         self._lock = threading.Lock()
         self._traits = Traits.of(program)
         self._grammar_has_words = not LATTICE_FACTS.isdisjoint(self._traits.in_grammar)
+        check_overlap(self._context({}))
         self._engine = self._start(self._traits)
 
     @property

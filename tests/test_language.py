@@ -8,7 +8,8 @@ from tests.support import results
 
 
 def test_conditions_add_no_weight_and_two_proofs_make_one_step(program):
-    proof = program("a @ 0.5. b(1) @ 0.1. b(2) @ 0.1. r: a --- where b(_) goal.").prove("")
+    with pytest.warns(DeclgramWarning, match="weights of b/1 have no effect"):
+        proof = program("a @ 0.5. b(1) @ 0.1. b(2) @ 0.1. r: a --- where b(_) goal.").prove("")
     assert (proof.count(), proof.value()) == (1, 0.5)
 
 
@@ -119,9 +120,19 @@ def test_an_open_parameter_must_become_ground(program):
 
 
 def test_a_fact_is_in_at_most_one_group(program):
-    prover = program("parameter p(X, _) given X. parameter p(a, _). p(a, b). r: p(_, _) --- goal.")
     with pytest.raises(DeclgramError, match="two groups"):
-        prover.parameter_groups()
+        program("parameter p(X, _) given X. parameter p(a, _). p(a, b). r: p(_, _) --- goal.")
+
+
+@pytest.mark.parametrize("rules", ["bottom-up", "earley", "left-corner", "top-down", "shift-reduce"])
+def test_productions_with_variables_are_refused_rather_than_miscounted(write, rules):
+    with pytest.raises(RefusalError, match="feature grammar"):
+        declgram.load(write("g.dg", "start(s). production(s, [terminal(_)])."), f"cfg/{rules}")
+
+
+def test_dropping_the_last_rule_for_goal():
+    with pytest.warns(DeclgramWarning, match="nothing can be proved"):
+        assert not declgram.load("english", without="accept").prove("she slept")
 
 
 @pytest.mark.parametrize("vocabulary", ["vocabulary(a).", "vocabulary(W) :- W = a.", "v: --- vocabulary(a)."])

@@ -45,6 +45,7 @@ RULE_FILES = [
     ("h :- true. r: §h --- p.", "after `where`"),
     ("r: §member(a, [a]) --- p.", "built in"),
     ("r: (§goal, goal) --- p.", "no brackets"),
+    ("r: goal§,\n--- p.", "no antecedent follows"),
     ("h(G) :- §G.", "cannot be called"),
     ("§goal.", "never share"),
     ("r: --- §word(a, 0, 1).", "no rule may conclude"),

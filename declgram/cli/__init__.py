@@ -37,6 +37,7 @@ def declgram() -> None:
 
 def main() -> NoReturn:
     gc.set_threshold(_GC_THRESHOLD)
+    sys.stdout = sys.stdout or io.TextIOWrapper(io.BytesIO())  # if it is closed, only the exit status is wanted
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

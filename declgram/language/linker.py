@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Sequence
 
-from declgram.errors import DeclgramError, Place, did_you_mean
+from declgram.errors import DeclgramError, Place, did_you_mean, warn
 from declgram.language.definitions import Definitions
 from declgram.language.goals import goal_variables
 from declgram.language.listing import Listing
@@ -48,6 +48,8 @@ def link(modules: Sequence[Module], declared_facts: Iterable[Predicate] = (), wi
         not_lattice_safe=[module.source.name for module in modules if _has_logic(module) and not module.lattice_safe],
     )
     check_open_facts(program, program.facts)
+    if not any(predicate_of(rule.conclusion) in GOALS for rule in program.rules):
+        warn("every rule for goal has been dropped, so nothing can be proved")
     check_unused(program, rules, definitions)
     return program
 

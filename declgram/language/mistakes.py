@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import islice, pairwise
 
 from lark import UnexpectedInput, UnexpectedToken
 
@@ -36,6 +37,9 @@ def explain(error: UnexpectedInput, source: Source) -> DeclgramError:
     before = _statement_so_far(source.text, offset)
     if short_bar := next((token for token in before if token[0] == "--"), None):  # it was read as two minus signs
         return DeclgramError("this bar is too short", Place(source, short_bar.start()), _BAR)
+    for token, following in pairwise([*before, *islice(_TOKEN.finditer(source.text, offset), 1)]):
+        if token[0] == "," and following[0].startswith("---"):
+            return DeclgramError("no antecedent follows this comma", Place(source, token.start()), "Remove it.")
     if source.text[offset - 1 : offset + 1] == "<=":
         return DeclgramError("<= is not an operator", Place(source, offset - 1), "Write =<, as in Prolog.")
     return _explain_by_context(before, here, rest)

@@ -1,4 +1,4 @@
-"""Finds conclusions and facts that nothing asks for, because a name or an argument went astray."""
+"""Finds conclusions, facts and weights that nothing asks for, because a name or an argument went astray."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ from declgram.errors import DeclgramError, did_you_mean, warn
 from declgram.language.definitions import Definitions
 from declgram.language.goals import Goal, calls
 from declgram.language.program import GOALS, VOCABULARY, Program, Rule
+from declgram.terms import Predicate
 
 
 def check_unused(program: Program, all_rules: list[Rule], definitions: Definitions) -> None:
@@ -26,7 +27,20 @@ def check_unused(program: Program, all_rules: list[Rule], definitions: Definitio
             raise DeclgramError(cause, place, advice)
         if namesakes:
             warn(cause, place, advice)
-        elif predicate in definitions.items:
-            alike = (other.name for other in used.intersection(definitions.items) if other.arity == predicate.arity)
-            if guess := did_you_mean(predicate.name, alike):
-                warn(f"nothing uses the item {predicate}", place, guess)
+        elif guess := did_you_mean(predicate.name, _alike(predicate, used, definitions)):
+            warn(f"nothing uses {predicate}", place, guess)
+    _check_weights(program, all_rules, used)
+
+
+def _alike(predicate: Predicate, used: set[Predicate], definitions: Definitions) -> list[str]:
+    same_role = definitions.items if predicate in definitions.items else definitions.facts
+    return [other.name for other in used.intersection(same_role) if other.arity == predicate.arity]
+
+
+def _check_weights(program: Program, all_rules: list[Rule], used: set[Predicate]) -> None:
+    weighed = {call.predicate for rule in all_rules for call in rule.antecedents}
+    for predicate in sorted(used - weighed):
+        weights = program.facts.by_predicate.get(predicate, {})
+        if fact := next((fact for fact, weight in weights.items() if weight not in (0, 1)), None):
+            cause = f"the weights of {predicate} have no effect, since it stands above no bar"
+            warn(cause, program.facts.written[fact].place, "Conditions add no weight.")
