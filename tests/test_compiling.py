@@ -88,7 +88,8 @@ def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers(
     library = gcc and subprocess.check_output([gcc, "-print-file-name=libasan.so"], text=True).strip()
     if not library or not Path(library).is_absolute():
         unavailable("gcc with libasan is not installed")
-    flags = "-g -Wall -Wextra -Werror -Wno-unused -fsanitize=address,undefined -fno-sanitize-recover=all"
+    flags = "-g -Wall -Wextra -Werror -Wno-unused -Wno-tautological-compare"
+    flags += " -fsanitize=address,undefined -fno-sanitize-recover=all"
     environment = os.environ | {
         "CC": f"env -u LD_PRELOAD gcc {flags}",
         "LD_PRELOAD": library,

@@ -59,6 +59,15 @@ def test_an_item_after_where_does_not_bind_ahead_of_its_place(program):
     assert results(program(text).prove("x")) == {"x"}
 
 
+def test_long_flat_lists_of_words(program):
+    words = [f"w{n}" for n in range(600)]
+    text = f"""
+        listed(W) :- {" ; ".join(f"W = {word}" for word in words)}.
+        r: word(W, _, _) --- where member(W, [{", ".join(words)}]), findall(X, listed(X), Xs), nth0(N, Xs, W) goal(N).
+    """
+    assert results(program(text).prove("w0 w599 w600")) == {"0", "599"}
+
+
 def test_keywords_are_ordinary_atoms_elsewhere(program):
     text = "open(door). view(sea). grammar. import: open(X), view(Y), grammar --- goal([X, Y, given, parameter])."
     assert results(program(text).prove("")) == {"[door, sea, 'given', parameter]"}

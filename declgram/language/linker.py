@@ -12,7 +12,7 @@ from declgram.language.program import GOALS, Clause, Parameter, Program, Refusal
 from declgram.language.resolver import Resolver, prelude
 from declgram.language.syntax import Fact, Module, ParameterSyntax, Phrase, RuleSyntax
 from declgram.language.unused import check_unused
-from declgram.terms import Compound, Predicate, Term, Var, abbreviate, is_ground, predicate_of, variables
+from declgram.terms import Predicate, Term, Var, abbreviate, arguments, is_ground, predicate_of, variables
 
 _MAX_RULE_LITERALS = 64
 _MAX_PATTERN_DEPTH = 200
@@ -79,9 +79,16 @@ def _check_size(literals: Sequence[Phrase], place: Place) -> None:
         cause = f"a rule may have at most {_MAX_RULE_LITERALS} antecedents and conditions"
         raise DeclgramError(cause, place, "Split it into several rules.")
     for phrase in literals:
-        if isinstance(phrase.term, Compound) and not phrase.term.ground and phrase.term.depth > _MAX_PATTERN_DEPTH:
-            cause = f"a pattern in a rule may be at most {_MAX_PATTERN_DEPTH} deep"
+        if _holds_variable_below(phrase.term, _MAX_PATTERN_DEPTH):
+            cause = f"a variable in a rule may lie at most {_MAX_PATTERN_DEPTH} deep"
             raise DeclgramError(cause, phrase.place, "Move the large term into a fact.")
+
+
+def _holds_variable_below(term: Term, depth: int) -> bool:
+    level = [term]
+    for _ in range(depth + 1):
+        level = [arg for each in level for arg in arguments(each) if not is_ground(arg)]
+    return bool(level)
 
 
 def _add_clauses(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -93,7 +93,7 @@ class Resolver:
             if predicate_of(parts[0].term) == ("->", 2):
                 test, then = parts[0].parts
                 return Branch(inner(test, "`->`"), inner(then, "`->`"), inner(parts[1], "`;`"))
-            return Branch(None, inner(parts[0], "`;`"), inner(parts[1], "`;`"))
+            return _either([inner(alternative, "`;`") for alternative in _alternatives(phrase)])[0]
         if predicate not in self._built_in:
             return self._call(phrase, within)
         if predicate == _FINDALL:
@@ -131,3 +131,17 @@ class Resolver:
         advice = f"If it may have no facts, or sentences bring them, declare `multifile {predicate}.`"
         cause = f"{predicate} is not defined: no fact, helper or rule has this name"
         return DeclgramError(cause, phrase.place, f"{guess} {advice}" if guess else advice)
+
+
+def _alternatives(phrase: Phrase) -> Iterator[Phrase]:
+    """The parts of `A ; B ; ...`, up to one that has an else."""
+    while predicate_of(phrase.term) == (";", 2) and predicate_of(phrase.parts[0].term) != ("->", 2):
+        alternative, phrase = phrase.parts
+        yield alternative
+    yield phrase
+
+
+def _either(alternatives: list[Body]) -> Body:
+    """A balanced tree, so that a long list of alternatives is not a deep one."""
+    half = len(alternatives) // 2
+    return (Branch(None, _either(alternatives[:half]), _either(alternatives[half:])),) if half else alternatives[0]

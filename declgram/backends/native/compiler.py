@@ -53,13 +53,19 @@ def load_library(source: str) -> ctypes.PyDLL:
         try:
             library = _build(command, source, key)
         except subprocess.CalledProcessError as error:
-            complaint = next(iter(error.stderr.strip().splitlines()), f"exit status {error.returncode}")
+            complaint = next(
+                (line for line in error.stderr.splitlines() if "error" in line), f"exit status {error.returncode}"
+            )
             failures.append(f"{shlex.join(command)} failed: {complaint}")
         except OSError as error:
             failures.append(f"{shlex.join(command)} failed: {error}")
         else:
             if _chosen() and command != _chosen():
-                warn(f"the C compiler that CC names does not work, so {shlex.join(command)} was used")
+                warn(
+                    f"the C compiler that CC names does not work, so {shlex.join(command)} was used",
+                    None,
+                    next(iter(failures), None),
+                )
             return library
     raise CannotCompile(
         f"the C compiler does not work: {failures[0]}" if failures else "no C compiler was found", None, _ADVICE
