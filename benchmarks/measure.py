@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import os
+import shlex
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 from typing import NamedTuple
 
 Command = Sequence[str | Path]
@@ -34,12 +36,12 @@ def run(command: Command, **environment: str) -> Run:
     # An installed package has its bytecode compiled, as the peers do, so a checkout is allowed the same.
     inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
     started = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=inherited | environment) as process:
+    with subprocess.Popen(command, stdout=PIPE, stderr=DEVNULL, text=True, env=inherited | environment) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     seconds = time.perf_counter() - started
     if status:
-        sys.exit(f"this failed, so it cannot be timed: {' '.join(map(str, command))}\n{output[-1000:]}")
+        sys.exit(f"this failed, so it cannot be timed: {shlex.join(map(str, command))}")
     return Run(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3), output)
 
 
@@ -55,5 +57,9 @@ def warmed(command: Command) -> Callable[[], Run]:
 
 
 def faster(work: str, ours: float, theirs: float, factor: float) -> Row:
-    measured = f"{theirs / ours:.1f} times faster ({ours:.3g} s against {theirs:.3g} s)"
+    measured = f"{theirs / ours:.1f} times faster ({_duration(ours)} against {_duration(theirs)})"
     return Row(work, measured, f"at least {factor:g}", theirs >= factor * ours)
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 0.1 else f"{1000 * seconds:.2f} ms"
