@@ -59,7 +59,15 @@ def _relations(layout: Layout) -> tuple[list[str], list[str]]:
             triggers.append(f"static void trigger_{number}(Engine *e, Word node)\n{{\n{calls}}}\n")
         roles = (predicate in open_predicates, predicate in GOALS, predicate == REFUSED)
         specs.append(
-            _fields((layout.atoms[predicate.name], predicate.arity, *roles, f"trigger_{number}" if joins else "NULL"))
+            _fields(
+                (
+                    layout.atoms[predicate.name],
+                    predicate.arity,
+                    layout.shard_arguments.get(predicate, "NONE"),
+                    *roles,
+                    f"trigger_{number}" if joins else "NULL",
+                )
+            )
         )
     return triggers, specs
 

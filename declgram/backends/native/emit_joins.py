@@ -12,10 +12,10 @@ from declgram.terms import Predicate, Term, arguments, predicate_of, variables
 
 
 def join_function(number: int, join: Join, layout: Layout) -> str:
-    code = _JoinWriter(join, layout, backtracks=False).code
+    """A first draft tells whether loops must backtrack, and which indexes they read."""
+    code = _JoinWriter(join, layout, draft=_JoinWriter(join, layout, draft=None)).code
     setup = [f"e->rule = {join.rule};"]
     if code.binds:
-        code = _JoinWriter(join, layout, backtracks=True).code
         setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(code.cells)});"]
     start = "".join(f"    {line}\n" for line in setup)
     return f"static void join_{number}(Engine *e, Word trigger)\n{{\n{start}{code.body()}\n}}\n"
@@ -37,9 +37,12 @@ def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
 
 
 class _JoinWriter:
-    def __init__(self, join: Join, layout: Layout, *, backtracks: bool) -> None:
+    def __init__(self, join: Join, layout: Layout, draft: _JoinWriter | None) -> None:
         self._layout = layout
-        self._backtracks = backtracks
+        self._backtracks = bool(draft and draft.code.binds)
+        self._read: list[tuple[int, Predicate]] = []  # exact indexes
+        self._to_read = draft._read if draft else []
+        self._copies: set[int] = set()
         self._children = {join.trigger.child: "trigger"}
         self._bounded: set[tuple[Predicate, int, Term]] = set()
         self.code = Matcher(layout)
@@ -101,21 +104,32 @@ class _JoinWriter:
         if lookup.skip_trigger:
             self.code.require(f"{node} != trigger")
 
+    def _catch_up(self, index: int, predicate: Predicate) -> None:
+        """Fill an index. It then stays as it is to the end of the join, so inner loops can read a local copy."""
+        if index not in self._copies:
+            self._copies.add(index)
+            behind = f"e->exact_indexes[{index}].filed < e->relations[{self._layout.relations[predicate]}].popped"
+            self.code.line(f"if ({behind}) fill_index_{index}(e);")
+            for layer in self._layout.layers(predicate):
+                self.code.line(f"const Buckets index{index}_{layer} = e->exact_indexes[{index}].layers[{layer}];")
+
     def _exact_lookup(self, lookup: Lookup) -> None:
         code = self.code
         key = [code.locals[variable] for variable in variables(lookup.term) if variable in code.locals]
         others = [variable for variable in variables(lookup.term) if variable not in code.locals]
         index = self._layout.exact_index(lookup.term, code.locals)
-        behind = f"e->exact_indexes[{index}].filed < e->relations[{self._layout.relations[lookup.predicate]}].popped"
-        code.line(f"if ({behind}) fill_index_{index}(e);")
-        layer, *more = self._layout.layers(lookup.predicate)
+        self._read.append((index, lookup.predicate))
+        self._catch_up(index, lookup.predicate)
+        buckets, *more = (f"index{index}_{layer}" for layer in self._layout.layers(lookup.predicate))
         if more:
             layer = code.name("layer")
             code.block(f"for (int {layer} = GRAMMAR; {layer} < LAYERS; {layer}++)")
-        buckets = f"e->exact_indexes[{index}].layers[{layer}]"
+            buckets = f"(*({layer} == GRAMMAR ? &{buckets} : &{more[0]}))"
         bucket = code.declare("const Word *", "bucket", f"table_get(&{buckets}.table, {words(key)}, {len(key)}, 2)")
         code.require(bucket)
         code.line(f"spend(&e->guard, {bucket}[0]);")
+        for later in self._to_read:
+            self._catch_up(*later)
         entry, width = code.name("entry"), 1 + len(others)
         bounds = f"*{entry} = {buckets}.pool.at + {bucket}[1], *{entry}_end = {entry} + {bucket}[0] * {width}"
         self._loop(f"for (const Word {bounds}; {entry} < {entry}_end; {entry} += {width})")
@@ -175,9 +189,10 @@ class _JoinWriter:
                 f"conclude(e, {relation}, {words(row)}, {variable_count}, {words(children)}, {int(join.may_repeat)});"
             )
             return
+        shard_key = row[layout.shard_arguments[predicate]] if predicate in layout.shard_arguments else 0
         code.line("Word item = 0;")
         for layer in reversed(layout.layers(predicate)):
-            code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {words(row)}, {len(row)});")
+            code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {shard_key}, {words(row)}, {len(row)});")
         code.line(f"if (UNLIKELY(!item)) item = add_item(e, {relation}, {words(row)}, {variable_count});")
         step = ["item", join.rule, *children]
         code.line(f"Word *step = next_step(e, {len(step)});")

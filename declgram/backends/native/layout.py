@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from declgram.backends.native.codec import Atoms, Script
 from declgram.planner.plan import REFUSED, Plan, Solve, Stage
+from declgram.planner.positions import last_positions
 from declgram.terms import Predicate, Term, Var, predicate_of, variables
 from declgram.terms.unification import canonical, substitute
 
@@ -57,6 +58,7 @@ class Layout:
         self.open_indexes = Numbering[OpenIndex]()
         self.sites = Numbering[Site]()
         self._constants = Numbering[tuple[Term, tuple[int, ...]]]()
+        self.shard_arguments = last_positions(plan.rules)
         program = plan.program
         for predicate in sorted({*program.fact_predicates, *program.item_predicates, *plan.stages, REFUSED}):
             self.relations[predicate]

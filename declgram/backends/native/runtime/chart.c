@@ -32,11 +32,23 @@ static Word add_node(Engine *e, Word relation, const Term *arguments, Node node)
     return (Word)e->nodes.count - 1;
 }
 
+static Term end_of(Word relation, const Term *arguments)
+{
+    return plan.relations[relation].shard_argument == NONE ? 0 : arguments[plan.relations[relation].shard_argument];
+}
+
 static void make_findable(Engine *e, Word relation, const Term *arguments, Word node)
 {
-    size_t arity = plan.relations[relation].arity;
-    Table *table = &e->relations[relation].by_arguments[e->layer][shard_of(arguments, arity)];
-    *table_put(&e->guard, table, arguments, arity, 1) = node;
+    Table *table = shard(e, relation, e->layer, end_of(relation, arguments));
+    *table_put(&e->guard, table, arguments, plan.relations[relation].arity, 1) = node;
+}
+
+static Word find_in_any_layer(const Engine *e, Word relation, const Term *arguments)
+{
+    Word node = 0;
+    for (int layer = e->layer; layer >= GRAMMAR && !node; layer--)
+        node = find_node(e, relation, layer, end_of(relation, arguments), arguments, plan.relations[relation].arity);
+    return node;
 }
 
 /* A listed fact, or with a negative weight a helper's clause. A fact of weight zero only overrides a default. */
@@ -78,8 +90,7 @@ Word add_item(Engine *e, Word relation, const Term *arguments, Word variables)
 Word open_fact(Engine *e, Word relation, const Term *arguments, Word site)
 {
     const RelationSpec *spec = &plan.relations[relation];
-    Word node = find_node(e, relation, SENTENCE, arguments, spec->arity);
-    if (!node) node = find_node(e, relation, GRAMMAR, arguments, spec->arity);
+    Word node = find_in_any_layer(e, relation, arguments);
     if (!node) {
         Term fact = compound(e, spec->name, spec->arity, arguments);
         size_t start = answers_to(e, site, &fact, 0);
@@ -110,9 +121,7 @@ bool is_new_step(Engine *e, const Word *step)
 /* Ends a join. Those over ground items do the same inline, with their arity and width as constants. */
 void conclude(Engine *e, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat)
 {
-    Word item = 0;
-    for (int layer = e->layer; layer >= GRAMMAR && !item; layer--)
-        item = find_node(e, relation, layer, arguments, plan.relations[relation].arity);
+    Word item = find_in_any_layer(e, relation, arguments);
     if (!item) item = add_item(e, relation, arguments, variables);
     Word *step = next_step(e, (size_t)plan.width + 2);
     step[0] = item;

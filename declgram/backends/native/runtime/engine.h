@@ -89,7 +89,7 @@ typedef struct {
 typedef struct Engine Engine;
 
 /* What the emitted code tells the runtime about its plan. */
-typedef struct { Word name, arity; bool is_open, is_goal, is_refusal; void (*trigger)(Engine *, Word node); } RelationSpec;
+typedef struct { Word name, arity, shard_argument; bool is_open, is_goal, is_refusal; void (*trigger)(Engine *, Word node); } RelationSpec;
 typedef struct { Word relation, shape, variables, keys; bool for_solver; } OpenIndexSpec;
 typedef struct { Word pc, cells, inputs, outputs; bool sees_sentence, early; } SiteSpec;
 typedef struct {
@@ -235,21 +235,15 @@ void begin_sentence(Engine *);
 INLINE const Term *row_of(const Engine *e, Word node) { return e->rows.at + e->nodes.at[node].row; }
 INLINE int layer_of(const Engine *e, Word node) { return node < e->grammar_nodes ? GRAMMAR : SENTENCE; }
 
-/* Items that end at the same integer are concluded at about the same time (see agenda.c), so they share a table. */
-INLINE size_t shard_of(const Term *arguments, size_t arity)
+/* Items that end at the same position are concluded at about the same time (see agenda.c), so they share a table. */
+INLINE Table *shard(const Engine *e, Word relation, int layer, Term end)
 {
-    Word high = 0;
-#pragma GCC unroll 8
-    for (size_t i = 0; i < arity; i++) {
-        Word integer = arguments[i] & -(Word)(TAG(arguments[i]) == SMALL_INTEGER);
-        high = integer > high ? integer : high;
-    }
-    return PAYLOAD(high) % SHARDS;
+    return &e->relations[relation].by_arguments[layer][PAYLOAD(end) % SHARDS];
 }
 
-INLINE Word find_node(const Engine *e, Word relation, int layer, const Term *arguments, size_t arity)
+INLINE Word find_node(const Engine *e, Word relation, int layer, Term end, const Term *arguments, size_t arity)
 {
-    const Word *node = table_get(&e->relations[relation].by_arguments[layer][shard_of(arguments, arity)], arguments, arity, 1);
+    const Word *node = table_get(shard(e, relation, layer, end), arguments, arity, 1);
     return node ? *node : 0;
 }
 

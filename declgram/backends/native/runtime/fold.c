@@ -10,6 +10,14 @@
 enum { WAITING, IN_RANGE, IS_FINAL, FIRST_UNKNOWN };
 #define GAIN (1 + 0x1p-44) /* less than this may be rounding on a cycle of weight one */
 
+/* A weight that no step's product can take out of a double's range is kept as a plain double, with exponent 0.
+ * Sums of those, which are nearly all sums, need no scaling. Only normal weights may be compared or accumulated. */
+static Weight plain_if_safe(Weight weight)
+{
+    weight = normal(weight);
+    return (fabs(weight.exponent) + 1) * plan.width < 960 ? (Weight){to_double(weight), 0} : weight;
+}
+
 /* Gives the nodes that are new since the last call their first values. */
 static void extend_values(Engine *e)
 {
@@ -17,7 +25,7 @@ static void extend_values(Engine *e)
     for (size_t node = fold->values.count; node < e->nodes.count; node++) {
         bool is_listed = node < e->listed_nodes || (node >= e->grammar_nodes && node < e->first_item);
         bool is_fact = is_listed || plan.relations[e->nodes.at[node].relation].is_open;
-        PUSH(&e->guard, fold->values, !node ? ONE : is_fact ? normal((Weight){e->nodes.at[node].weight, 0}) : ZERO);
+        PUSH(&e->guard, fold->values, !node ? ONE : is_fact ? plain_if_safe((Weight){e->nodes.at[node].weight, 0}) : ZERO);
         PUSH(&e->guard, fold->places, WAITING);
     }
 }
@@ -46,9 +54,9 @@ static void relax_inner_steps(Engine *e)
         spend(&e->guard, fold->inner.count);
         for (size_t i = 0; i < fold->inner.count; i++) {
             const Word *step = e->steps.at + fold->inner.at[i];
-            Weight weight = step_weight(fold->values.at, step + 2, plan.width);
-            if (!exceeds(weight, fold->values.at[step[0]], GAIN)) continue;
-            fold->values.at[step[0]] = normal(weight);
+            Weight weight = normal(step_weight(fold->values.at, step + 2, plan.width));
+            if (!exceeds(weight, normal(fold->values.at[step[0]]), GAIN)) continue;
+            fold->values.at[step[0]] = plain_if_safe(weight);
             changed = true;
         }
     }
@@ -60,13 +68,13 @@ static void solve_inner_steps(Engine *e)
     const Word *places = fold->places.at;
     ZEROED(&e->guard, fold->solution, fold->unknowns.count);
     begin_system(&e->guard, &fold->system, fold->unknowns.count);
-    for (size_t i = 0; i < fold->unknowns.count; i++) fold->solution.at[i] = fold->values.at[fold->unknowns.at[i]];
+    for (size_t i = 0; i < fold->unknowns.count; i++) fold->solution.at[i] = normal(fold->values.at[fold->unknowns.at[i]]);
     for (size_t i = 0; i < fold->inner.count; i++) {
         const Word *step = e->steps.at + fold->inner.at[i];
         Word row = places[step[0]] - FIRST_UNKNOWN, column = NONE;
         Weight known = ONE;
         for (const Word *child = step + 2; child < step + 2 + plan.width; child++) {
-            if (places[*child] < FIRST_UNKNOWN) known = raw_product(known, fold->values.at[*child]);
+            if (places[*child] < FIRST_UNKNOWN) known = product(known, fold->values.at[*child]);
             else if (column == NONE) column = places[*child] - FIRST_UNKNOWN;
             else stop(&e->guard, CANNOT_FOLD);
         }
@@ -74,7 +82,7 @@ static void solve_inner_steps(Engine *e)
         else add_entry(&e->guard, &fold->system, row, column, known);
     }
     solve_system(&e->guard, &fold->system, fold->solution.at, ROUNDING);
-    for (size_t i = 0; i < fold->unknowns.count; i++) fold->values.at[fold->unknowns.at[i]] = fold->solution.at[i];
+    for (size_t i = 0; i < fold->unknowns.count; i++) fold->values.at[fold->unknowns.at[i]] = plain_if_safe(fold->solution.at[i]);
 }
 
 static void find_inner_steps(Engine *e)
@@ -82,28 +90,43 @@ static void find_inner_steps(Engine *e)
     Fold *fold = &e->fold;
     Word *places = fold->places.at;
     fold->inner.count = fold->unknowns.count = 0;
-    for (size_t i = 0, length = (size_t)plan.width + 2; i < e->steps.count; i += length) {
-        Word head = e->steps.at[i];
-        if (places[head] == WAITING || !plan.rule_has_weight[e->steps.at[i + 1]]) continue;
+    size_t length = (size_t)plan.width + 2;
+    for (const Word *step = e->steps.at, *end = step + e->steps.count; step < end; step += length) {
+        Word head = step[0];
+        if (places[head] == WAITING || !plan.rule_has_weight[step[1]]) continue;
         if (places[head] == IS_FINAL) stop(&e->guard, CANNOT_FOLD);
-        PUSH(&e->guard, fold->inner, (Word)i);
+        PUSH(&e->guard, fold->inner, (Word)(step - e->steps.at));
         if (places[head] != IN_RANGE) continue;
         places[head] = FIRST_UNKNOWN + (Word)fold->unknowns.count;
         PUSH(&e->guard, fold->unknowns, head);
     }
 }
 
-INLINE void add_outer_steps(Engine *e, size_t width)
+INLINE void add_outer_steps(Engine *e, size_t width, bool is_sum)
 {
     Weight *values = e->fold.values.at;
     const Word *places = e->fold.places.at, *end = e->steps.at + e->steps.count;
-    bool is_sum = e->fold.folding == FOLD_INSIDE;
     for (const Word *step = e->steps.at; step < end; step += width + 2) {
         if (places[step[0]] != WAITING) continue;
-        Weight weight = step_weight(values, step + 2, width);
-        if (is_sum) accumulate(&values[step[0]], weight);
-        else if (exceeds(weight, values[step[0]], 1)) values[step[0]] = weight;
+        Weight weight = step_weight(values, step + 2, width), *total = &values[step[0]];
+        if (UNLIKELY(weight.exponent != total->exponent)) {
+            weight = quickly_normal(weight);
+            *total = quickly_normal(*total);
+            if (is_sum) accumulate(total, weight);
+            else if (exceeds(weight, *total, 1)) *total = weight;
+        } else if (is_sum) {
+            total->mantissa += weight.mantissa;
+        } else {
+            total->mantissa = weight.mantissa > total->mantissa ? weight.mantissa : total->mantissa;
+        }
     }
+}
+
+INLINE void add_outer_steps_as(Engine *e, bool is_sum)
+{
+    if (plan.width == 2) add_outer_steps(e, 2, is_sum);
+    else if (plan.width == 3) add_outer_steps(e, 3, is_sum);
+    else add_outer_steps(e, plan.width, is_sum);
 }
 
 /* Settles the items in fold.range, and uses up the steps that they have triggered. */
@@ -115,14 +138,13 @@ void fold_range(Engine *e)
     for (size_t i = 0; i < fold->range.count; i++) {
         Word item = fold->range.at[i];
         fold->places.at[item] = IN_RANGE;
-        fold->values.at[item] = normal(fold->values.at[item]);
+        fold->values.at[item] = plain_if_safe(fold->values.at[item]);
         if (fabs(fold->values.at[item].exponent) > 0x1p50) stop(&e->guard, CANNOT_FOLD);
     }
     find_inner_steps(e);
     if (fold->inner.count) (fold->folding == FOLD_INSIDE ? solve_inner_steps : relax_inner_steps)(e);
-    if (plan.width == 2) add_outer_steps(e, 2);
-    else if (plan.width == 3) add_outer_steps(e, 3);
-    else add_outer_steps(e, plan.width);
+    if (fold->folding == FOLD_INSIDE) add_outer_steps_as(e, true);
+    else add_outer_steps_as(e, false);
     while (fold->range.count) fold->places.at[POP(fold->range)] = IS_FINAL;
     e->steps.count = 0;
 }
@@ -132,7 +154,7 @@ Weight folded_value(const Engine *e)
     Weight total = ZERO;
     for (Word relation = 0; relation < plan.relation_count; relation++)
         for (size_t i = 0; plan.relations[relation].is_goal && i < e->relations[relation].nodes.count; i++) {
-            Weight value = e->fold.values.at[e->relations[relation].nodes.at[i]];
+            Weight value = normal(e->fold.values.at[e->relations[relation].nodes.at[i]]);
             if (e->fold.folding == FOLD_INSIDE) accumulate(&total, value);
             else if (exceeds(value, total, 1)) total = value;
         }

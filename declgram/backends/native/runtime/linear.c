@@ -1,7 +1,7 @@
 /* The least solution of x = A x + b, by sparse elimination without subtraction, as in forest/equations.py. */
 #include "weight.h"
 
-Weight normal(Weight weight)
+Weight normal_by_library(Weight weight)
 {
     if (!(weight.mantissa > 0)) return ZERO;
     if (isinf(weight.mantissa)) return (Weight){INFINITY, 0};
@@ -9,6 +9,8 @@ Weight normal(Weight weight)
     double mantissa = frexp(weight.mantissa, &shift);
     return (Weight){mantissa, weight.exponent + shift};
 }
+
+Weight normal(Weight weight) { return quickly_normal(weight); }
 
 Weight product(Weight a, Weight b) { return normal(raw_product(a, b)); }
 

@@ -2,7 +2,7 @@
 
 static Word *free_slot(const Table *table, const Word *key, size_t keys, size_t width)
 {
-    Word i = hash_words(key, keys);
+    size_t i = home_slot(table, hash_words(key, keys));
     while (table->slots[(i & table->mask) * width + keys]) i++;
     return table->slots + (i & table->mask) * width;
 }
@@ -10,7 +10,7 @@ static Word *free_slot(const Table *table, const Word *key, size_t keys, size_t 
 static void grow_table(Guard *guard, Table *table, size_t keys, size_t width)
 {
     size_t old_size = table->slots ? (size_t)table->mask + 1 : 0, size = old_size ? 2 * old_size : 16;
-    Table larger = {allocate(guard, size, width * sizeof(Word)), (Word)(size - 1), table->count, (Word)width};
+    Table larger = {allocate(guard, size, width * sizeof(Word)), size - 1, table->count, width};
     for (size_t i = 0; i < old_size; i++) {
         const Word *slot = table->slots + i * width;
         if (slot[keys]) memcpy(free_slot(&larger, slot, keys, width), slot, width * sizeof(Word));

@@ -7,7 +7,7 @@
 /* A slot is a key and then its values. The first value is never 0: that marks an empty slot. */
 typedef struct {
     Word *slots;
-    Word mask, count, width;
+    size_t mask, count, width;
 } Table;
 
 /* A table from keys to lists of entries. Each list is contiguous in the pool; a slot holds its length and offset. */
@@ -26,19 +26,23 @@ INLINE Word finish_hash(uint64_t hash)
     return (Word)(((hash ^ hash >> 32) * 0xD6E8FEB86659FD93u) >> 32);
 }
 
+/* A sum of products, which the processor works out side by side, and the compiler moves out of loops. */
 INLINE Word hash_words(const Word *words, size_t count)
 {
-    uint64_t hash = 0;
+    uint64_t hash = 0, factor = 0x9E3779B97F4A7C15u;
 #pragma GCC unroll 8
-    for (size_t i = 0; i < count; i++) hash = mix(hash, words[i]);
-    return finish_hash(hash);
+    for (size_t i = 0; i < count; i++, factor *= 0xD1342543DE82EF95u) hash += words[i] * factor;
+    return (Word)(hash >> 32);
 }
+
+/* The first slot to try. The high bits of a hash are its best. */
+INLINE size_t home_slot(const Table *table, Word hash) { return (uint64_t)hash * (table->mask + 1) >> 32; }
 
 /* The values under a key, or NULL. */
 INLINE Word *table_get(const Table *table, const Word *key, size_t keys, size_t values)
 {
     if (!table->count) return NULL;
-    for (Word i = hash_words(key, keys);; i++) {
+    for (size_t i = home_slot(table, hash_words(key, keys));; i++) {
         Word *slot = table->slots + (i & table->mask) * (keys + values), difference = 0;
         if (!slot[keys]) return NULL;
 #pragma GCC unroll 8

@@ -10,8 +10,8 @@ static Term find_interned(const Engine *e, int layer, Word hash, Term name, size
 {
     const Table *table = &e->interned[layer];
     if (!table->count) return 0;
-    for (Word i = hash_words(&hash, 1);; i++) {
-        const Word *slot = table->slots + 2 * (size_t)(i & table->mask);
+    for (size_t i = home_slot(table, hash_words(&hash, 1));; i++) {
+        const Word *slot = table->slots + 2 * (i & table->mask);
         if (!slot[1]) return 0;
         if (slot[0] != hash) continue;
         const Word *words = words_of(e, slot[1]);

@@ -40,7 +40,20 @@ INLINE Weight step_weight(const Weight *values, const Word *children, size_t wid
 
 /* linear.c */
 #define ROUNDING 0x1p-48
-Weight normal(Weight);
+Weight normal(Weight); /* with a mantissa from 1/2 up to 1 */
+Weight normal_by_library(Weight);
+
+INLINE Weight quickly_normal(Weight weight)
+{
+    uint64_t bits;
+    memcpy(&bits, &weight.mantissa, sizeof bits);
+    int64_t field = (int64_t)(bits >> 52);
+    if (UNLIKELY(field == 0 || field >= 2047)) return normal_by_library(weight);
+    bits -= (uint64_t)(field - 1022) << 52;
+    memcpy(&weight.mantissa, &bits, sizeof bits);
+    return (Weight){weight.mantissa, weight.exponent + (double)(field - 1022)};
+}
+
 Weight product(Weight, Weight);
 double to_double(Weight);
 
