@@ -45,7 +45,7 @@ class _JoinWriter:
         self._copies: set[int] = set()
         self._children = {join.trigger.child: "trigger"}
         self._bounded: set[tuple[Predicate, int, Term]] = set()
-        self.code = Matcher(layout)
+        self.code: Matcher = Matcher(layout)
         self.code.block("for (bool once = true; once; once = false)")
         self.code.match_node(join.trigger.term, "trigger")
         for done, action in enumerate(join.actions):
