@@ -7,10 +7,11 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from io import BufferedReader
 from pathlib import Path
 
-from declgram.errors import DeclgramError, Source
+from declgram.errors import DeclgramError, Source, warn
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(rb"(?<![A-Za-z\x80-\xff])[\x80-\x90\xa1-\xff]{2,}(?![A-Za-z\x80-\xff])")  # no plain letter
 _RESAVE = "Save it as plain text in UTF-8."
 
 
@@ -37,19 +39,19 @@ def stream_lines(stream: BufferedReader, name: str) -> Iterator[str]:
         yield from decode(stream.read(), name).split("\n")
     else:
         for line in stream:
-            yield from normalise(_decode_narrow(line)).removesuffix("\n").split("\n")
+            yield from normalise(_decode_narrow(line, name)).removesuffix("\n").split("\n")
 
 
 def decode_argument(argument: str) -> str:
     """A command-line argument, also where the terminal's encoding is not the one that Python assumed."""
     has_stray_bytes = any("\udc80" <= character <= "\udcff" for character in argument)
-    return normalise(_decode_narrow(os.fsencode(argument)) if has_stray_bytes else argument)
+    return normalise(_decode_narrow(os.fsencode(argument), "an argument") if has_stray_bytes else argument)
 
 
 def decode(data: bytes, name: str) -> str:
     encoding = _wide_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else _decode_narrow(data)
+        text = data.decode(encoding) if encoding else _decode_narrow(data, name)
     except UnicodeDecodeError as error:
         raise DeclgramError(
             f"{name} looks like {encoding}, but is damaged at byte {error.start}", None, _RESAVE
@@ -76,18 +78,25 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_narrow(data: bytes) -> str:
+def _decode_narrow(data: bytes, name: str) -> str:
     """UTF-8. A line that is not UTF-8 is Windows-1252, which holds all the letters of Latin-1."""
-    try:
+    with suppress(UnicodeDecodeError):
         return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return "".join(map(_decode_line, re.split(rb"(?<=[\r\n])", data.removeprefix(codecs.BOM_UTF8))))
-
-
-def _decode_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
+    lines, doubtful = [], []
+    for line in re.split(rb"(?<=[\r\n])", data.removeprefix(codecs.BOM_UTF8)):
         try:
-            return line.decode(encoding)
+            lines.append(line.decode("utf-8"))
         except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
+            lines.append(_decode_western(line))
+            doubtful += _NOT_WESTERN.findall(line)
+    if doubtful:
+        example = _decode_western(doubtful[0])
+        warn(f"{name} is not UTF-8, and read as Windows-1252 it holds the odd text {example}", None, _RESAVE)
+    return "".join(lines)
+
+
+def _decode_western(data: bytes) -> str:
+    try:
+        return data.decode("cp1252")
+    except UnicodeDecodeError:
+        return data.decode("latin-1")

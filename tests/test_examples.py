@@ -6,7 +6,9 @@ import math
 import pytest
 
 import declgram
+from declgram.formats.suite import read_suite
 from declgram.shipped import shipped
+from declgram.text import read_source
 from tests.support import EXAMPLES, results, run
 
 
@@ -14,6 +16,15 @@ from tests.support import EXAMPLES, results, run
 def test_every_shipped_grammar_passes_its_suite(backend, name):
     done = run("test", name, name, "--backend", backend)
     assert (done.returncode, done.stderr) == (0, ""), done.stdout
+
+
+@pytest.mark.parametrize("name", shipped("grammars"))
+def test_folding_agrees_with_the_forest(compiler, name):
+    prover = declgram.load(name, backend="native")
+    for case in read_suite(read_source(*shipped("suites")[name])):
+        for semiring in ("inside", "best", "boolean"):
+            folded = prover.prove(case.sentence, semiring=semiring).value(semiring)
+            assert folded == pytest.approx(prover.prove(case.sentence).value(semiring), rel=1e-12, abs=0)
 
 
 def test_paths_through_a_grid_are_binomial(write, backend):

@@ -101,6 +101,8 @@ result(min(A, B), Result) :- !, ( compare_values(B, A, <) -> Result = B ; Result
 result(max(A, B), Result) :- !, ( compare_values(B, A, >) -> Result = B ; Result = A ).
 result(A / -1, Result) :- !, Result is -A. % SWI-Prolog 9.0 traps on the least integer
 result(A ^ B, Result) :- !, result(A ** B, Result).
-result(A ** B, Result) :- integer(A), integer(B), B >= 0, !, ( abs(A) > 1, B > 64 -> fault(overflow) ; Result is A ^ B ).
+result(A ** B, Result) :-
+    integer(A), integer(B), B >= 0, !,
+    ( abs(A) > 1, B > 64 -> fault(overflow) ; Result is A ^ B ).
 result(A ** B, Result) :- !, Result is float(float(A) ** float(B)).
 result(Call, Result) :- Result is Call.

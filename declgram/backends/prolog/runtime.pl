@@ -106,10 +106,12 @@ deduce(Stage, Module, Facts) :-
     forall(retract(Module:layer(sentence, Old, _)), trie_destroy(Old)),
     ( Module:layer(grammar, Base, First) -> true ; trie_new(Base), First = 1 ),
     ( Stage == grammar -> Trie = Base ; trie_new(Trie) ),
-    Module:limits(MaxItems, MaxDepth, MaxSize, MaxNodes, MaxHelperDepth, MaxCalls, EarlyCalls),
-    maplist(nb_setval,
-            [stage, base, trie, next, items, steps, max_items, max_depth, max_size, max_nodes, max_helper_depth, max_calls, early_calls],
-            [Stage, Base, Trie, First, 0, 0, MaxItems, MaxDepth, MaxSize, MaxNodes, MaxHelperDepth, MaxCalls, EarlyCalls]),
+    Module:limits(MaxItems, MaxDepth, MaxSize, MaxSteps, MaxHelperDepth, MaxCalls, EarlyCalls),
+    forall(member(Name=Value,
+                  [ stage=Stage, base=Base, trie=Trie, next=First, items=0, steps=0,
+                    max_items=MaxItems, max_depth=MaxDepth, max_size=MaxSize, max_steps=MaxSteps,
+                    max_helper_depth=MaxHelperDepth, max_calls=MaxCalls, early_calls=EarlyCalls ]),
+           nb_setval(Name, Value)),
     forall(member(fact(Fact, Presence), Facts),
            ( Presence == absent -> trie_insert(Trie, term(Fact), 0) ; add_node(Module, Fact, listed, _) )),
     set_prolog_flag(occurs_check, true),
@@ -160,7 +162,7 @@ conclude(Item, Rule, Children) :-
     ;   remember(step(Node, Rule, Children), 1),
         keep(Module, step(Node, Rule, Children)),
         count(steps, Steps),
-        within(max_nodes, Steps, 3)
+        within(max_steps, Steps, 3)
     ).
 
 % The numbers are those of Limit in limits.py.
@@ -225,10 +227,12 @@ collect(Template, Goal, Result) :- findall(Template, Goal, Answers), as_list(Ans
 
 % For each pattern the nodes that match, and then every node below them: its origin and term, and its steps.
 forest(Module, Patterns) :-
-    maplist([Pattern, Nodes]>>findall(Node, ( Module:relation(Pattern, Node, Row), Module:Row ), Nodes), Patterns, Groups),
+    maplist(matching_nodes(Module), Patterns, Groups),
     forall(member(Nodes, Groups), ( atomic_list_concat([roots|Nodes], ' ', Line), writeln(Line) )),
     append(Groups, Roots),
     setup_call_cleanup(trie_new(Seen), write_nodes(Roots, Module, Seen), trie_destroy(Seen)).
+
+matching_nodes(Module, Pattern, Nodes) :- findall(Node, ( Module:relation(Pattern, Node, Row), Module:Row ), Nodes).
 
 write_nodes([], _, _).
 write_nodes([Node|Nodes], Module, Seen) :-
@@ -237,13 +241,14 @@ write_nodes([Node|Nodes], Module, Seen) :-
         ( Origin = default(Declaration) -> true ; Declaration = -1 ),
         format("node ~d ~d ", [Node, Declaration]),
         write_line(Module, Term),
-        findall(Child, ( Module:step(Node, Rule, List), write_step(Node, Rule, List, Children), member(Child, Children) ), Next, Nodes)
+        findall(Child, ( write_step(Module, Node, Children), member(Child, Children) ), Next, Nodes)
     ;   Next = Nodes
     ),
     write_nodes(Next, Module, Seen).
 
-write_step(Node, Rule, List, Children) :-
-    as_list(Children, List), !,
+write_step(Module, Node, Children) :-
+    Module:step(Node, Rule, List),
+    once(as_list(Children, List)),
     atomic_list_concat([step, Node, Rule|Children], ' ', Line),
     writeln(Line).
 

@@ -5,8 +5,25 @@
 
 /* A function is known by the number of its atom: codec.py interns these first, in this order. */
 typedef enum {
-    PLUS = 2, MINUS, TIMES, DIVIDE, QUOTIENT, MODULO, MINIMUM, MAXIMUM, POWER, POWER_TOO,
-    ABSOLUTE, FLOOR, CEILING, ROUND, TRUNCATE, TO_FLOAT, SQUARE_ROOT, EXPONENTIAL, LOGARITHM
+    PLUS = 2,
+    MINUS,
+    TIMES,
+    DIVIDE,
+    QUOTIENT,
+    MODULO,
+    MINIMUM,
+    MAXIMUM,
+    POWER,
+    POWER_TOO,
+    ABSOLUTE,
+    FLOOR,
+    CEILING,
+    ROUND,
+    TRUNCATE,
+    TO_FLOAT,
+    SQUARE_ROOT,
+    EXPONENTIAL,
+    LOGARITHM
 } Function;
 
 static bool is_function(Function function, Word arity)
@@ -46,7 +63,8 @@ static Status apply_unary(Function function, Number *x)
         return __builtin_sub_overflow((int64_t)0, x->integer, &x->integer) ? FAULT_OVERFLOW : DONE;
     default:
         if (!x->is_float) return DONE;
-        if (function == FLOOR || function == CEILING) return whole_result(function == FLOOR ? floor(real) : ceil(real), x);
+        if (function == FLOOR || function == CEILING)
+            return whole_result(function == FLOOR ? floor(real) : ceil(real), x);
         return whole_result(function == ROUND ? round(real) : trunc(real), x);
     }
 }
@@ -115,7 +133,8 @@ Status evaluate(Engine *e, Ref expression, Number *result)
         if (TAG(r.term) == NUMBERED) {
             Function function = (Function)PAYLOAD(r.term);
             Number last = r.frame == 1 ? TOP(e->numbers) : POP(e->numbers);
-            Status status = r.frame == 1 ? apply_unary(function, &TOP(e->numbers)) : apply_binary(function, &TOP(e->numbers), last);
+            Status status =
+                r.frame == 1 ? apply_unary(function, &TOP(e->numbers)) : apply_binary(function, &TOP(e->numbers), last);
             if (status != DONE) return status;
         } else if (is_number(r.term)) {
             PUSH(&e->guard, e->numbers, term_number(e, r.term));

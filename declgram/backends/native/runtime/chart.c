@@ -86,7 +86,8 @@ Word add_item(Engine *e, Word relation, const Term *arguments, Word variables)
     return node;
 }
 
-/* The node of an open parameter, or 0 if it weighs nothing. An unlisted one is never a trigger, nor seen by a lookup. */
+/* The node of an open parameter, or 0 if it weighs nothing. An unlisted one is never a trigger, nor seen by a lookup.
+ */
 Word open_fact(Engine *e, Word relation, const Term *arguments, Word site)
 {
     const RelationSpec *spec = &plan.relations[relation];

@@ -1,9 +1,16 @@
 /* Each node's cheapest derivation. On cycles: Knuth (1977), or rounds of Bellman and Ford if a cost is negative. */
 #include "sweep.h"
 
-typedef struct { double cost, size; } Price;
-typedef struct { Price price; Word node; } Queued;
-typedef struct { Word head, step, next; } Use;
+typedef struct {
+    double cost, size;
+} Price;
+typedef struct {
+    Price price;
+    Word node;
+} Queued;
+typedef struct {
+    Word head, step, next;
+} Use;
 
 typedef struct {
     Guard *guard;
@@ -94,7 +101,8 @@ static void knuth(Auction *auction, Component component)
         if (is_cheaper(auction->best[settled.node], settled.price)) continue;
         for (Word k = auction->last_use.at[settled.node - component.first]; k; k = auction->uses.at[k].next) {
             spend(auction->guard, 1);
-            if (bid(auction, auction->uses.at[k].head, auction->uses.at[k].step)) enqueue(auction, auction->uses.at[k].head);
+            if (bid(auction, auction->uses.at[k].head, auction->uses.at[k].step))
+                enqueue(auction, auction->uses.at[k].head);
         }
     }
 }
@@ -118,8 +126,11 @@ void cheapest_task(void *data)
 {
     Sweep *sweep = data;
     const Forest *forest = sweep->forest;
-    Auction auction = {.guard = &sweep->guard, .forest = forest,
-                       .best = sweep->results[0], .chosen = sweep->results[1], .tied = sweep->results[2]};
+    Auction auction = {.guard = &sweep->guard,
+                       .forest = forest,
+                       .best = sweep->results[0],
+                       .chosen = sweep->results[1],
+                       .tied = sweep->results[2]};
     bool any_negative = false;
     for (Word node = 1; node < forest->nodes; node++) auction.best[node] = (Price){INFINITY, 0};
     for (Word i = 0; i < forest->fact_count; i++) {

@@ -1,7 +1,10 @@
 /* The exact number of derivations in a forest without cycles. A number is 32-bit digits, the least first. */
 #include "sweep.h"
 
-typedef struct { const Word *digits; size_t length; } Natural;
+typedef struct {
+    const Word *digits;
+    size_t length;
+} Natural;
 
 /* sum += a * b */
 static void add_product(Guard *guard, Words *sum, Natural a, Natural b)
@@ -61,7 +64,8 @@ void count_task(void *data)
     PUSH(guard, tally.start, 0);
     for (Word node = 0; node < forest->nodes; node++) {
         tally.sum.count = 0;
-        if (forest->first_step[node] == forest->first_step[node + 1] && node + 1 < forest->nodes) PUSH(guard, tally.sum, 1);
+        if (forest->first_step[node] == forest->first_step[node + 1] && node + 1 < forest->nodes)
+            PUSH(guard, tally.sum, 1);
         for (Word step = forest->first_step[node]; step < forest->first_step[node + 1]; step++)
             add_derivations(guard, &tally, children_of(forest, step), forest->width);
         push_words(guard, &tally.digits, tally.sum.at, tally.sum.count);

@@ -27,20 +27,44 @@ enum { BOXED_INTEGER, BOXED_FLOAT };
 
 enum { GRAMMAR, SENTENCE, LAYERS };
 
-typedef struct { Term term; Word frame; } Ref;
-typedef struct { Ref left, right; } RefPair;
-typedef struct { Word trail, cells, spans; } Mark;
-typedef struct { bool is_float; union { int64_t integer; double real; }; } Number;
+typedef struct {
+    Term term;
+    Word frame;
+} Ref;
+typedef struct {
+    Ref left, right;
+} RefPair;
+typedef struct {
+    Word trail, cells, spans;
+} Mark;
+typedef struct {
+    bool is_float;
+    union {
+        int64_t integer;
+        double real;
+    };
+} Number;
 
 /* A fact, an item or a helper's clause. */
 typedef struct {
     Word relation, variables, row;
     Word origin; /* an item's first rule; where a clause's body begins */
-    union { double weight; Word next_waiting; }; /* of a fact or clause; of an item */
+    union {
+        double weight;
+        Word next_waiting;
+    }; /* of a fact or clause; of an item */
 } Node;
 
-typedef struct { uint64_t priority; Word first, last; bool is_active; } Queue;
-typedef struct { VECTOR(Queue) queues; Words heap; Table by_range; } Agenda;
+typedef struct {
+    uint64_t priority;
+    Word first, last;
+    bool is_active;
+} Queue;
+typedef struct {
+    VECTOR(Queue) queues;
+    Words heap;
+    Table by_range;
+} Agenda;
 
 #define SHARDS 64
 typedef struct {
@@ -57,19 +81,41 @@ typedef struct {
 } ExactIndex;
 
 /* For rows or keys that may hold variables: see index.c. */
-typedef struct { Words rows, row_classes, query_classes; Buckets buckets; } OpenLayer;
-typedef struct { OpenLayer layers[LAYERS]; size_t filed; } OpenIndex;
-typedef struct { const Words *pool; Word next, end; } Span;
-typedef struct { Word first, end; } Cursor;
+typedef struct {
+    Words rows, row_classes, query_classes;
+    Buckets buckets;
+} OpenLayer;
+typedef struct {
+    OpenLayer layers[LAYERS];
+    size_t filed;
+} OpenIndex;
+typedef struct {
+    const Words *pool;
+    Word next, end;
+} Span;
+typedef struct {
+    Word first, end;
+} Cursor;
 
 /* A condition's answers by its inputs: a count, and for each answer its number of variables and its outputs. */
-typedef struct { Table table; Words answers; } Memo;
+typedef struct {
+    Table table;
+    Words answers;
+} Memo;
 
-typedef struct { Mark mark; Word pc, frame, caller, callers, next_clause; Cursor cursor; } Choice;
-typedef struct { Word pc, frame, caller, depth; } Caller;
+typedef struct {
+    Mark mark;
+    Word pc, frame, caller, callers, next_clause;
+    Cursor cursor;
+} Choice;
+typedef struct {
+    Word pc, frame, caller, depth;
+} Caller;
 
 /* Steps grouped by their conclusion. */
-typedef struct { Words first, steps; } StepTable;
+typedef struct {
+    Words first, steps;
+} StepTable;
 
 /* What trim() leaves for Python to copy. */
 typedef struct {
@@ -89,9 +135,19 @@ typedef struct {
 typedef struct Engine Engine;
 
 /* What the emitted code tells the runtime about its plan. */
-typedef struct { Word name, arity, shard_argument; bool is_open, is_goal, is_refusal; void (*trigger)(Engine *, Word node); } RelationSpec;
-typedef struct { Word relation, shape, variables, keys; bool for_solver; } OpenIndexSpec;
-typedef struct { Word pc, cells, inputs, outputs; bool sees_sentence, early; } SiteSpec;
+typedef struct {
+    Word name, arity, shard_argument;
+    bool is_open, is_goal, is_refusal;
+    void (*trigger)(Engine *, Word node);
+} RelationSpec;
+typedef struct {
+    Word relation, shape, variables, keys;
+    bool for_solver;
+} OpenIndexSpec;
+typedef struct {
+    Word pc, cells, inputs, outputs;
+    bool sees_sentence, early;
+} SiteSpec;
 typedef struct {
     Word rules, width, relation_count, exact_index_count, open_index_count, site_count;
     const RelationSpec *relations;
@@ -100,7 +156,7 @@ typedef struct {
     const SiteSpec *sites;
     const Word *code;
     const bool *rule_has_weight; /* false if its conclusions only ever stand after `where` */
-    const double *defaults; /* of the parameter declarations */
+    const double *defaults;      /* of the parameter declarations */
 } Plan;
 extern const Plan plan;
 
@@ -161,7 +217,7 @@ Word new_frame(Engine *, size_t cells);
 
 /* Interning a term through its bindings. Between begin_numbering() and its end, variables share one numbering. */
 Term canonical(Engine *, Ref, size_t numbering);
-Word end_numbering(Engine *, size_t numbering);           /* how many variables there were */
+Word end_numbering(Engine *, size_t numbering);            /* how many variables there were */
 Word end_numbering_with_frame(Engine *, size_t numbering); /* a frame in which they are the original ones */
 INLINE size_t begin_numbering(const Engine *e) { return e->trail.count; }
 
@@ -171,7 +227,8 @@ INLINE Ref cell_ref(Word cell) { return ref(TERM(VARIABLE, 0), cell); }
 
 INLINE Ref dereference(const Engine *e, Ref r)
 {
-    while (TAG(r.term) == VARIABLE && e->cells.at[r.frame + PAYLOAD(r.term)].term) r = e->cells.at[r.frame + PAYLOAD(r.term)];
+    while (TAG(r.term) == VARIABLE && e->cells.at[r.frame + PAYLOAD(r.term)].term)
+        r = e->cells.at[r.frame + PAYLOAD(r.term)];
     return r;
 }
 
@@ -191,10 +248,35 @@ Word next_candidate(Engine *, Cursor); /* in the order they were added; 0 at the
 
 /* primitives.c, arithmetic.c */
 typedef enum {
-    NOT_UNIFIABLE, IDENTICAL, NOT_IDENTICAL, LESS, GREATER, AT_MOST, AT_LEAST, EQUAL, UNEQUAL,
-    BEFORE, AFTER, NOT_AFTER, NOT_BEFORE,
-    IS_VAR, IS_NONVAR, HAS_NO_VARIABLE, IS_ATOM, IS_NUMBER, IS_INTEGER, IS_ATOMIC, HAS_ARGUMENTS,
-    SUCCEED, NEVER, UNIFY, EVALUATE, UNIV, COPY_TERM, SORT, MSORT
+    NOT_UNIFIABLE,
+    IDENTICAL,
+    NOT_IDENTICAL,
+    LESS,
+    GREATER,
+    AT_MOST,
+    AT_LEAST,
+    EQUAL,
+    UNEQUAL,
+    BEFORE,
+    AFTER,
+    NOT_AFTER,
+    NOT_BEFORE,
+    IS_VAR,
+    IS_NONVAR,
+    HAS_NO_VARIABLE,
+    IS_ATOM,
+    IS_NUMBER,
+    IS_INTEGER,
+    IS_ATOMIC,
+    HAS_ARGUMENTS,
+    SUCCEED,
+    NEVER,
+    UNIFY,
+    EVALUATE,
+    UNIV,
+    COPY_TERM,
+    SORT,
+    MSORT
 } Primitive;
 Status run_primitive(Engine *, Primitive, Ref goal);
 Status evaluate(Engine *, Ref expression, Number *result);
@@ -218,7 +300,7 @@ void forget_answers(Engine *, bool all);
 
 /* agenda.c */
 void schedule(Engine *, Word node, const Term *arguments, size_t arity);
-Word next_range(Engine *);             /* NONE when the agenda is empty */
+Word next_range(Engine *);            /* NONE when the agenda is empty */
 Word next_item(Engine *, Word range); /* 0 when the range is done */
 
 /* chart.c */

@@ -13,18 +13,26 @@ enum {
     MAKE_COMPOUND = GROUND_COMPOUND, /* the payload is the arity; the name follows */
     MAKE_ROW = OPEN_COMPOUND,        /* the payload is the relation; its variables and its body follow */
     MAKE_CONSTANT = NUMBERED,
-    MAKE_NUMBER = BOXED_NUMBER       /* the payload says which kind; two words of bits follow */
+    MAKE_NUMBER = BOXED_NUMBER /* the payload says which kind; two words of bits follow */
 };
 
 /* As Report in bridge.py: memory that stays valid until the next call. */
-typedef struct { const void *at; uint64_t bytes; } View;
+typedef struct {
+    const void *at;
+    uint64_t bytes;
+} View;
 typedef struct {
     View steps, first_step, cycles, facts, weights, node_terms, terms, items;
     Word item_count, step_count, rule, culprit, culprit_place;
 } Report;
 #define VIEW(v) ((View){(v).at, (v).count * sizeof *(v).at})
 
-typedef struct { Engine *engine; const Input *input; Word number; Report *report; } Request;
+typedef struct {
+    Engine *engine;
+    const Input *input;
+    Word number;
+    Report *report;
+} Request;
 
 static void read_atoms(Engine *e, const Input *input)
 {
@@ -84,10 +92,15 @@ static void forest_task(void *data)
     Engine *e = request->engine;
     const Export *out = &e->export;
     trim(e, request->number);
-    *request->report = (Report){
-        .steps = VIEW(e->steps), .first_step = VIEW(out->first_step), .cycles = VIEW(out->cycles), .facts = VIEW(out->facts),
-        .weights = VIEW(out->weights), .node_terms = VIEW(out->node_terms), .terms = VIEW(out->terms),
-        .item_count = (Word)e->items, .step_count = TOP(e->by_conclusion[SENTENCE].first)};
+    *request->report = (Report){.steps = VIEW(e->steps),
+                                .first_step = VIEW(out->first_step),
+                                .cycles = VIEW(out->cycles),
+                                .facts = VIEW(out->facts),
+                                .weights = VIEW(out->weights),
+                                .node_terms = VIEW(out->node_terms),
+                                .terms = VIEW(out->terms),
+                                .item_count = (Word)e->items,
+                                .step_count = TOP(e->by_conclusion[SENTENCE].first)};
 }
 
 static void wreckage_task(void *data)
@@ -96,7 +109,8 @@ static void wreckage_task(void *data)
     Engine *e = request->engine;
     Report *report = request->report;
     *report = (Report){.rule = e->rule, .culprit_place = e->culprit_place};
-    if (e->first_item) report->items = (View){e->nodes.at + e->first_item, (e->nodes.count - e->first_item) * sizeof(Node)};
+    if (e->first_item)
+        report->items = (View){e->nodes.at + e->first_item, (e->nodes.count - e->first_item) * sizeof(Node)};
     clear_export(e);
     if (request->number != NONE) report->culprit = export_node(e, (Word)e->first_item + request->number);
     else if (e->culprit) report->culprit = export_term(e, e->culprit);

@@ -25,7 +25,10 @@ static void extend_values(Engine *e)
     for (size_t node = fold->values.count; node < e->nodes.count; node++) {
         bool is_listed = node < e->listed_nodes || (node >= e->grammar_nodes && node < e->first_item);
         bool is_fact = is_listed || plan.relations[e->nodes.at[node].relation].is_open;
-        PUSH(&e->guard, fold->values, !node ? ONE : is_fact ? plain_if_safe((Weight){e->nodes.at[node].weight, 0}) : ZERO);
+        PUSH(&e->guard, fold->values,
+             !node     ? ONE
+             : is_fact ? plain_if_safe((Weight){e->nodes.at[node].weight, 0})
+                       : ZERO);
         PUSH(&e->guard, fold->places, WAITING);
     }
 }
@@ -68,7 +71,8 @@ static void solve_inner_steps(Engine *e)
     const Word *places = fold->places.at;
     ZEROED(&e->guard, fold->solution, fold->unknowns.count);
     begin_system(&e->guard, &fold->system, fold->unknowns.count);
-    for (size_t i = 0; i < fold->unknowns.count; i++) fold->solution.at[i] = normal(fold->values.at[fold->unknowns.at[i]]);
+    for (size_t i = 0; i < fold->unknowns.count; i++)
+        fold->solution.at[i] = normal(fold->values.at[fold->unknowns.at[i]]);
     for (size_t i = 0; i < fold->inner.count; i++) {
         const Word *step = e->steps.at + fold->inner.at[i];
         Word row = places[step[0]] - FIRST_UNKNOWN, column = NONE;
@@ -82,7 +86,8 @@ static void solve_inner_steps(Engine *e)
         else add_entry(&e->guard, &fold->system, row, column, known);
     }
     solve_system(&e->guard, &fold->system, fold->solution.at, ROUNDING);
-    for (size_t i = 0; i < fold->unknowns.count; i++) fold->values.at[fold->unknowns.at[i]] = plain_if_safe(fold->solution.at[i]);
+    for (size_t i = 0; i < fold->unknowns.count; i++)
+        fold->values.at[fold->unknowns.at[i]] = plain_if_safe(fold->solution.at[i]);
 }
 
 static void find_inner_steps(Engine *e)

@@ -25,10 +25,7 @@ void stop(Guard *guard, Status status)
     longjmp(*guard->escape, 1);
 }
 
-void start_clock(Guard *guard)
-{
-    guard->deadline = now() + guard->settings.timeout;
-}
+void start_clock(Guard *guard) { guard->deadline = now() + guard->settings.timeout; }
 
 void poll_guard(Guard *guard)
 {

@@ -18,11 +18,26 @@ typedef uint32_t Word;
 /* The numbers are those of Limit in limits.py and Fault in backends/engine.py. */
 typedef enum {
     DONE,
-    LIMIT_ITEMS, LIMIT_DEPTH, LIMIT_MEMORY, LIMIT_TIME, LIMIT_TERM_SIZE, LIMIT_HELPER_DEPTH, LIMIT_HELPER_CALLS,
-    LIMIT_COUNT_SIZE, LIMIT_WEIGHT_RANGE,
-    FAULT_UNBOUND = 20, FAULT_NOT_A_NUMBER, FAULT_NOT_AN_INTEGER, FAULT_NOT_A_LIST, FAULT_NOT_A_NAME, FAULT_OVERFLOW,
-    FAULT_UNDEFINED, FAULT_OPEN_FACT_UNBOUND,
-    REFUSED = 40, INTERRUPTED, CANNOT_FOLD,
+    LIMIT_ITEMS,
+    LIMIT_DEPTH,
+    LIMIT_MEMORY,
+    LIMIT_TIME,
+    LIMIT_TERM_SIZE,
+    LIMIT_HELPER_DEPTH,
+    LIMIT_HELPER_CALLS,
+    LIMIT_COUNT_SIZE,
+    LIMIT_WEIGHT_RANGE,
+    FAULT_UNBOUND = 20,
+    FAULT_NOT_A_NUMBER,
+    FAULT_NOT_AN_INTEGER,
+    FAULT_NOT_A_LIST,
+    FAULT_NOT_A_NAME,
+    FAULT_OVERFLOW,
+    FAULT_UNDEFINED,
+    FAULT_OPEN_FACT_UNBOUND,
+    REFUSED = 40,
+    INTERRUPTED,
+    CANNOT_FOLD,
     FAILED /* a built-in has no answer; never leaves the runtime */
 } Status;
 
@@ -67,15 +82,20 @@ INLINE void spend(Guard *guard, size_t work)
     if (UNLIKELY((guard->fuel -= (int64_t)work) < 0)) poll_guard(guard);
 }
 
-#define VECTOR(Type) struct { Type *at; size_t count, room; }
-#define RESERVE(guard, v, extra) \
-    ((void)(UNLIKELY((v).count + (extra) >= (v).room) && \
+#define VECTOR(Type)                                                                                                   \
+    struct {                                                                                                           \
+        Type *at;                                                                                                      \
+        size_t count, room;                                                                                            \
+    }
+#define RESERVE(guard, v, extra)                                                                                       \
+    ((void)(UNLIKELY((v).count + (extra) >= (v).room) &&                                                               \
             ((v).at = enlarge(guard, (v).at, &(v).room, (v).count + (extra), sizeof *(v).at))))
 #define PUSH(guard, v, ...) (RESERVE(guard, v, 1), (void)((v).at[(v).count++] = (__VA_ARGS__)))
 #define POP(v) ((v).at[--(v).count])
 #define TOP(v) ((v).at[(v).count - 1])
-#define ZEROED(guard, v, length) \
-    ((v).count = 0, RESERVE(guard, v, length), (v).count = (length), (void)memset((v).at, 0, (v).count * sizeof *(v).at))
+#define ZEROED(guard, v, length)                                                                                       \
+    ((v).count = 0, RESERVE(guard, v, length), (v).count = (length),                                                   \
+     (void)memset((v).at, 0, (v).count * sizeof *(v).at))
 
 typedef VECTOR(Word) Words;
 

@@ -75,7 +75,8 @@ Cursor open_cursor(Engine *e, Word number, const Ref *keys)
     const OpenIndexSpec *spec = &plan.open_indexes[number];
     const Relation *relation = &e->relations[spec->relation];
     OpenIndex *index = &e->open_indexes[number];
-    for (size_t visible = spec->for_solver ? relation->nodes.count : relation->popped; index->filed < visible; index->filed++)
+    for (size_t visible = spec->for_solver ? relation->nodes.count : relation->popped; index->filed < visible;
+         index->filed++)
         file_row(e, spec, index, relation->nodes.at[index->filed]);
 
     Word query[DESCRIPTION(MAX_KEYS)];

@@ -4,7 +4,9 @@
 #define MAX_EXPONENT 0x1p61
 #define NEAR_CRITICAL 1e-7 /* a double root is only found to the square root of the rounding error */
 
-typedef struct { Word head, step; } CyclicStep;
+typedef struct {
+    Word head, step;
+} CyclicStep;
 
 typedef struct {
     Guard *guard;
@@ -29,8 +31,9 @@ static Weight sum_steps(const Pass *pass, Word node)
 {
     Word width = pass->forest->width;
     spend(pass->guard, pass->forest->first_step[node + 1] - pass->forest->first_step[node]);
-    Weight sum = width == 2 ? sum_steps_of_width(pass, node, 2)
-               : width == 3 ? sum_steps_of_width(pass, node, 3) : sum_steps_of_width(pass, node, width);
+    Weight sum = width == 2   ? sum_steps_of_width(pass, node, 2)
+                 : width == 3 ? sum_steps_of_width(pass, node, 3)
+                              : sum_steps_of_width(pass, node, width);
     if (fabs(sum.exponent) > MAX_EXPONENT) stop(pass->guard, LIMIT_WEIGHT_RANGE);
     return normal(sum);
 }
@@ -71,7 +74,8 @@ static void set_up_jacobian(Pass *pass, bool transposed)
         for (Word i = 0; i < pass->forest->width; i++) {
             if (!is_within(component, children[i])) continue;
             Word head = pass->cyclic.at[k].head, child = children[i] - component.first;
-            add_entry(pass->guard, &pass->system, transposed ? child : head, transposed ? head : child, siblings(pass, children, i));
+            add_entry(pass->guard, &pass->system, transposed ? child : head, transposed ? head : child,
+                      siblings(pass, children, i));
         }
     }
 }
@@ -142,7 +146,8 @@ static void find_inside(Pass *pass)
 {
     const Forest *forest = pass->forest;
     pass->inside[0] = ONE;
-    for (Word i = 0; i < forest->fact_count; i++) pass->inside[forest->facts[i]] = normal((Weight){forest->fact_values[i], 0});
+    for (Word i = 0; i < forest->fact_count; i++)
+        pass->inside[forest->facts[i]] = normal((Weight){forest->fact_values[i], 0});
     for (Word node = 1, cycles = 0; node < forest->nodes; node++) {
         if (cycles < forest->cycle_count && cycle(forest, cycles).first == node) {
             newton(pass, cycle(forest, cycles));
@@ -162,7 +167,8 @@ static void hand_down(Pass *pass, Word node, Word limit)
     for (Word step = forest->first_step[node]; step < forest->first_step[node + 1]; step++) {
         const Word *children = children_of(forest, step);
         for (Word i = 0; i < forest->width; i++)
-            if (children[i] && children[i] < limit) accumulate(&pass->outside[children[i]], raw_product(own, siblings(pass, children, i)));
+            if (children[i] && children[i] < limit)
+                accumulate(&pass->outside[children[i]], raw_product(own, siblings(pass, children, i)));
     }
 }
 
@@ -176,7 +182,8 @@ static void find_outside(Pass *pass)
             component = cycle(forest, --cycles);
             bool linear = enter_cycle(pass, component);
             set_up_jacobian(pass, true);
-            solve_system(pass->guard, &pass->system, pass->outside + component.first, linear ? ROUNDING : NEAR_CRITICAL);
+            solve_system(pass->guard, &pass->system, pass->outside + component.first,
+                         linear ? ROUNDING : NEAR_CRITICAL);
         }
         while (end > component.first) hand_down(pass, --end, component.first);
     }
@@ -186,7 +193,8 @@ static void find_outside(Pass *pass)
 void inside_task(void *data)
 {
     Sweep *sweep = data;
-    Pass pass = {.guard = &sweep->guard, .forest = sweep->forest, .inside = sweep->results[0], .outside = sweep->results[1]};
+    Pass pass = {
+        .guard = &sweep->guard, .forest = sweep->forest, .inside = sweep->results[0], .outside = sweep->results[1]};
     find_inside(&pass);
     if (pass.outside) find_outside(&pass);
 }

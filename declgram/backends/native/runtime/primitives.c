@@ -15,7 +15,8 @@ static Ref written_out(Engine *e, Ref r)
 static Status read_list(Engine *e, Term list)
 {
     e->scratch.count = 0;
-    for (; has_functor(e, list, CONS, 2); list = argument(e, list, 1)) PUSH(&e->guard, e->scratch, argument(e, list, 0));
+    for (; has_functor(e, list, CONS, 2); list = argument(e, list, 1))
+        PUSH(&e->guard, e->scratch, argument(e, list, 0));
     return list == NIL ? DONE : TAG(list) == VARIABLE ? FAULT_UNBOUND : FAULT_NOT_A_LIST;
 }
 
@@ -28,7 +29,8 @@ static Term *sort_scratch(Engine *e)
     for (size_t run = 1; run < count; run *= 2) {
         spend(&e->guard, count);
         for (size_t start = 0; start < count; start += 2 * run) {
-            size_t middle = start + run < count ? start + run : count, end = middle + run < count ? middle + run : count;
+            size_t middle = start + run < count ? start + run : count,
+                   end = middle + run < count ? middle + run : count;
             for (size_t i = start, j = middle, k = start; k < end; k++)
                 to[k] = j == end || (i < middle && compare_terms(e, from[i], from[j]) <= 0) ? from[i++] : from[j++];
         }
@@ -85,11 +87,16 @@ static Status compare(Engine *e, Primitive primitive, Ref left, Ref right)
         order = compare_terms(e, a, b);
     }
     switch (primitive) {
-    case LESS: case BEFORE: return holds(order < 0);
-    case GREATER: case AFTER: return holds(order > 0);
-    case AT_MOST: case NOT_AFTER: return holds(order <= 0);
-    case AT_LEAST: case NOT_BEFORE: return holds(order >= 0);
-    case EQUAL: case IDENTICAL: return holds(order == 0);
+    case LESS:
+    case BEFORE: return holds(order < 0);
+    case GREATER:
+    case AFTER: return holds(order > 0);
+    case AT_MOST:
+    case NOT_AFTER: return holds(order <= 0);
+    case AT_LEAST:
+    case NOT_BEFORE: return holds(order >= 0);
+    case EQUAL:
+    case IDENTICAL: return holds(order == 0);
     default: return holds(order != 0);
     }
 }

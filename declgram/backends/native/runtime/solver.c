@@ -121,10 +121,12 @@ static void answer(Engine *e, const Machine *m, Word outputs, Words *answers, si
     size_t numbering = begin_numbering(e);
     RESERVE(&e->guard, *answers, outputs + 1);
     Word *row = answers->at + answers->count;
-    for (Word i = 0; i < outputs; i++) row[1 + i] = canonical(e, cell_ref(m->frame + plan.code[m->pc + 1 + i]), numbering);
+    for (Word i = 0; i < outputs; i++)
+        row[1 + i] = canonical(e, cell_ref(m->frame + plan.code[m->pc + 1 + i]), numbering);
     row[0] = end_numbering(e, numbering);
     if (answers->at[start] == 1) /* most conditions have one answer, and need no table */
-        if (!e->distinct_answers.count) *table_put(&e->guard, &e->distinct_answers, answers->at + start + 2, outputs, 1) = 1;
+        if (!e->distinct_answers.count)
+            *table_put(&e->guard, &e->distinct_answers, answers->at + start + 2, outputs, 1) = 1;
     if (answers->at[start]) {
         if (table_get(&e->distinct_answers, row + 1, outputs, 1)) return;
         *table_put(&e->guard, &e->distinct_answers, row + 1, outputs, 1) = 1;
@@ -145,14 +147,32 @@ static void run(Engine *e, Machine m, Word outputs, Words *answers, size_t start
             spend(&e->guard, 1);
             break;
         }
-        case CALL: call(e, &m); going = false; break;
+        case CALL:
+            call(e, &m);
+            going = false;
+            break;
         case PRIMITIVE: going = primitive(e, &m); break;
-        case TRY: push_choice(e, &m, instruction[1], NONE, (Cursor){0, 0}); m.pc += 2; break;
+        case TRY:
+            push_choice(e, &m, instruction[1], NONE, (Cursor){0, 0});
+            m.pc += 2;
+            break;
         case JUMP: m.pc = instruction[1]; break;
-        case REMEMBER: *counter(e, &m) = (Word)e->choices.count; m.pc += 2; break;
-        case COMMIT: e->choices.count = *counter(e, &m); m.pc += 2; break;
-        case GATHER: *counter(e, &m) = (Word)e->collected.count; m.pc += 2; break;
-        case COLLECT: collect(e, &m); going = false; break;
+        case REMEMBER:
+            *counter(e, &m) = (Word)e->choices.count;
+            m.pc += 2;
+            break;
+        case COMMIT:
+            e->choices.count = *counter(e, &m);
+            m.pc += 2;
+            break;
+        case GATHER:
+            *counter(e, &m) = (Word)e->collected.count;
+            m.pc += 2;
+            break;
+        case COLLECT:
+            collect(e, &m);
+            going = false;
+            break;
         case DELIVER: going = deliver(e, &m); break;
         default:
             answer(e, &m, outputs, answers, start);
@@ -189,7 +209,8 @@ static size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
     Word input_frame = new_frame(e, variables), frame = new_frame(e, site->cells);
     for (Word i = 0; i < site->inputs; i++) e->cells.at[frame + i] = ref(inputs[i], input_frame);
     e->choices.count = e->callers.count = e->collected.count = 0;
-    if (site->early) run_early(e, (Machine){site->pc, frame, NONE, settings->early_helper_calls}, &memo->answers, start);
+    if (site->early)
+        run_early(e, (Machine){site->pc, frame, NONE, settings->early_helper_calls}, &memo->answers, start);
     else run(e, (Machine){site->pc, frame, NONE, settings->max_helper_calls}, site->outputs, &memo->answers, start);
     backtrack(e, before);
     table_free(&e->guard, &e->distinct_answers);

@@ -11,11 +11,19 @@ typedef struct {
     Word width, nodes, cycle_count, fact_count;
 } Forest;
 
-typedef struct { Word first, end; } Component;
+typedef struct {
+    Word first, end;
+} Component;
 
-INLINE const Word *children_of(const Forest *forest, size_t step) { return forest->steps + step * (forest->width + 1) + 1; }
+INLINE const Word *children_of(const Forest *forest, size_t step)
+{
+    return forest->steps + step * (forest->width + 1) + 1;
+}
 INLINE bool is_within(Component component, Word node) { return node >= component.first && node < component.end; }
-INLINE Component cycle(const Forest *forest, size_t i) { return (Component){forest->cycles[2 * i], forest->cycles[2 * i + 1]}; }
+INLINE Component cycle(const Forest *forest, size_t i)
+{
+    return (Component){forest->cycles[2 * i], forest->cycles[2 * i + 1]};
+}
 
 INLINE bool is_cyclic_step(const Forest *forest, Component component, size_t step)
 {

@@ -16,15 +16,9 @@ typedef struct {
     Words pool;
 } Buckets;
 
-INLINE uint64_t mix(uint64_t hash, Word word)
-{
-    return (hash + word + 1) * 0x9E3779B97F4A7C15u;
-}
+INLINE uint64_t mix(uint64_t hash, Word word) { return (hash + word + 1) * 0x9E3779B97F4A7C15u; }
 
-INLINE Word finish_hash(uint64_t hash)
-{
-    return (Word)(((hash ^ hash >> 32) * 0xD6E8FEB86659FD93u) >> 32);
-}
+INLINE Word finish_hash(uint64_t hash) { return (Word)(((hash ^ hash >> 32) * 0xD6E8FEB86659FD93u) >> 32); }
 
 /* A sum of products, which the processor works out side by side, and the compiler moves out of loops. */
 INLINE Word hash_words(const Word *words, size_t count)

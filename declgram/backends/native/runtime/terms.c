@@ -92,10 +92,7 @@ static int compare_atoms(const Engine *e, Term a, Term b)
     }
 }
 
-static int kind_rank(Term term)
-{
-    return TAG(term) == VARIABLE ? 0 : is_number(term) ? 1 : TAG(term) == ATOM ? 2 : 3;
-}
+static int kind_rank(Term term) { return TAG(term) == VARIABLE ? 0 : is_number(term) ? 1 : TAG(term) == ATOM ? 2 : 3; }
 
 /* As terms/order.py. Equal arguments are equal numbers, so only the first that differs is entered. */
 int compare_terms(const Engine *e, Term a, Term b)

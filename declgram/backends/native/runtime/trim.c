@@ -34,14 +34,17 @@ void group_steps(Engine *e)
     e->steps.count = 0;
 }
 
-typedef struct { const Word *next, *end; } StepWords;
+typedef struct {
+    const Word *next, *end;
+} StepWords;
 
 static StepWords steps_in(const Engine *e, int layer, Word node)
 {
     const StepTable *table = &e->by_conclusion[layer];
     if (layer == GRAMMAR && node >= e->grammar_nodes) return (StepWords){table->steps.at, table->steps.at};
     size_t length = (size_t)plan.width + 1;
-    return (StepWords){table->steps.at + table->first.at[node] * length, table->steps.at + table->first.at[node + 1] * length};
+    return (StepWords){table->steps.at + table->first.at[node] * length,
+                       table->steps.at + table->first.at[node + 1] * length};
 }
 
 void clear_export(Engine *e)
@@ -97,7 +100,12 @@ Term export_node(Engine *e, Word node)
 }
 
 /* Tarjan's algorithm. A node's state is 0, then the lowest place on the stack that it reaches, then its new number. */
-typedef struct { Word node, place; int layer; bool loops; StepWords steps; } Visit;
+typedef struct {
+    Word node, place;
+    int layer;
+    bool loops;
+    StepWords steps;
+} Visit;
 typedef struct {
     Words state, stack;
     VECTOR(Visit) path;
@@ -133,7 +141,8 @@ static void write_node(Engine *e, const Word *state, Word node)
 static void write_component(Engine *e, Search *search, const Visit *visit)
 {
     Word first = (Word)e->export.node_terms.count, end = first;
-    for (size_t i = search->stack.count; i >= visit->place; i--) search->state.at[search->stack.at[i - 1]] = FINISHED | end++;
+    for (size_t i = search->stack.count; i >= visit->place; i--)
+        search->state.at[search->stack.at[i - 1]] = FINISHED | end++;
     if (end - first > 1 || visit->loops) push_words(&e->guard, &e->export.cycles, (Word[]){first, end}, 2);
     while (search->stack.count >= visit->place) write_node(e, search->state.at, POP(search->stack));
 }
@@ -192,11 +201,14 @@ void trim(Engine *e, Word also_relation)
     PUSH(&e->guard, e->export.first_step, 0);
     end_node(e, 0); /* node 0 */
     for (Word relation = 0; relation < plan.relation_count; relation++)
-        for (size_t i = 0; (plan.relations[relation].is_goal || relation == also_relation) && i < e->relations[relation].nodes.count; i++)
+        for (size_t i = 0;
+             (plan.relations[relation].is_goal || relation == also_relation) && i < e->relations[relation].nodes.count;
+             i++)
             search_from(e, &search, e->relations[relation].nodes.at[i]);
     for (Word relation = 0; relation < plan.relation_count; relation++)
         for (size_t i = 0; plan.relations[relation].is_goal && i < e->relations[relation].nodes.count; i++) {
-            push_words(&e->guard, &e->steps, (Word[]){NONE, search.state.at[e->relations[relation].nodes.at[i]] & ~FINISHED}, 2);
+            push_words(&e->guard, &e->steps,
+                       (Word[]){NONE, search.state.at[e->relations[relation].nodes.at[i]] & ~FINISHED}, 2);
             for (Word child = 1; child < plan.width; child++) PUSH(&e->guard, e->steps, 0);
         }
     end_node(e, 0); /* the root */

@@ -107,7 +107,8 @@ bool unify_row(Engine *e, Ref literal, Word node)
     if (!IS_COMPOUND(literal.term)) return true;
     const Word *words = words_of(e, literal.term);
     e->pairs.count = 0;
-    return push_pairs(e, words + ARGUMENTS, literal.frame, row_of(e, node), frame, words[ARITY]) && unify_pairs(e, frame);
+    return push_pairs(e, words + ARGUMENTS, literal.frame, row_of(e, node), frame, words[ARITY]) &&
+           unify_pairs(e, frame);
 }
 
 Term canonical(Engine *e, Ref r, size_t numbering)

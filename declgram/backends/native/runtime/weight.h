@@ -7,7 +7,9 @@
 #include <math.h>
 
 /* mantissa * 2 ** exponent, which no sentence can underflow. Zero and infinity are in the mantissa. */
-typedef struct { double mantissa, exponent; } Weight;
+typedef struct {
+    double mantissa, exponent;
+} Weight;
 #define ZERO ((Weight){0, 0})
 #define ONE ((Weight){1, 0})
 
@@ -58,7 +60,10 @@ Weight product(Weight, Weight);
 double to_double(Weight);
 
 /* x = A x + b, with A given entry by entry. */
-typedef struct { Word column, next; Weight value; } Entry;
+typedef struct {
+    Word column, next;
+    Weight value;
+} Entry;
 typedef struct {
     Words last_entry, row_start;
     VECTOR(Entry) entries, solved;
