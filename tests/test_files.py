@@ -35,7 +35,7 @@ def test_every_kind_of_file(write, save):
     assert run("test", "G.PCFG", write("t.txt", save("1 : él rió\n* él\n"))).stdout == "2 passed, 0 failed\n"
 
 
-@pytest.mark.parametrize(("word", "encoding"), [("\u043a\u043e\u0442", "cp1251"), ("\u732b", "gbk")])
+@pytest.mark.parametrize(("word", "encoding"), [("\u043a\u043e\u0442", "cp1251"), ("\u72d7", "gbk")])
 def test_another_code_page_is_not_misread_in_silence(write, word, encoding):
     with pytest.warns(declgram.DeclgramWarning, match="not UTF-8"):
         declgram.load(write("g.cfg", f"S -> '{word}'".encode(encoding)))
