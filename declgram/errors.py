@@ -121,6 +121,24 @@ def warn_each(findings: Sequence[tuple[str, Place | None]], advice: str) -> None
         warn(f"and {len(findings) - _WARNINGS_OF_A_KIND} more like the last")
 
 
+class Undefined(NamedTuple):
+    """A name that nothing defines, and the names that it may be a slip for."""
+
+    cause: str
+    place: Place
+    name: str
+    known: Iterable[str]
+
+
+def warn_of_undefined(undefined: Iterable[Undefined], advice: str) -> None:
+    """Guessing is slow, so it is done only for the findings that are shown."""
+    findings: list[tuple[str, Place]] = []
+    for cause, place, name, known in undefined:
+        guess = did_you_mean(name, known) if len(findings) < _WARNINGS_OF_A_KIND else None
+        findings.append((f"{cause}. {guess}" if guess else cause, place))
+    warn_each(findings, advice)
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str | None:
     from difflib import get_close_matches
 

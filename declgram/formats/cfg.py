@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
+from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
+from declgram.formats.cursor import terminal, unquoted
 from declgram.formats.kind import START, Kind
 from declgram.formats.weights import check_sums, read_weight
 from declgram.language.syntax import Fact, Module, Name
@@ -130,8 +131,8 @@ class _Reader:
                 self._first_use.setdefault(symbol, token)
             elif kind == "weight":
                 weight = read_weight(token["weight"][1:-1], self._place(token))
-            elif word := _word(token):
-                children.append(Compound("terminal", (word,)))
+            elif word := unquoted(token["word"]):
+                children.append(terminal(word))
 
     def _unexpected(self, token: _Token, after_weight: bool) -> DeclgramError:
         text, place = token[0].strip(), self._place(token)
@@ -164,21 +165,16 @@ class _Reader:
                 raise DeclgramError("this is a curly quote", place, "Quote words with straight quotes: 'like this'.")
         if start.text not in defined:
             undefined = {start.text: start.place, **undefined}
-        findings: list[tuple[str, Place]] = []
-        for symbol, place in undefined.items():
-            guess = did_you_mean(symbol, defined) if len(findings) < 5 else None
-            findings.append((f"the nonterminal {symbol} has no productions" + (f". {guess}" if guess else ""), place))
-        warn_each(findings, "It derives nothing. If it is a word, quote it.")
+        findings = (
+            Undefined(f"the nonterminal {symbol} has no productions", place, symbol, defined)
+            for symbol, place in undefined.items()
+        )
+        warn_of_undefined(findings, "It derives nothing. If it is a word, quote it.")
 
 
 def _symbol(token: _Token) -> str:
     text = token["symbol"]
     return re.sub(r"\\(.)", r"\1", text) if "\\" in text else text
-
-
-def _word(token: _Token) -> str:
-    quote, text = token["word"][0], token["word"][1:-1]
-    return re.sub(rf"\\([\\{quote}])", r"\1", text) if "\\" in text else text
 
 
 KIND = Kind(

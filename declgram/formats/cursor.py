@@ -1,4 +1,4 @@
-"""A reading position in a grammar file, and the small things that the `.mcfg` and `.tag` notations share."""
+"""A reading position in a grammar file, and the small things that several notations share."""
 
 from __future__ import annotations
 
@@ -46,8 +46,7 @@ class Cursor:
     def quoted_words(self) -> list[Term] | None:
         """A quotation as terminals. It is split at white space, as sentences are, so it may hold none or several."""
         if token := self.take(_QUOTED):
-            text = re.sub(rf"\\([\\{token.text[0]}])", r"\1", token.text[1:-1])
-            return [terminal(word) for word in text.split()]
+            return [terminal(word) for word in unquoted(token.text).split()]
         if self.at("['\"]"):
             advice = 'Close it on the same line. Put a word that begins with a quote in the other kind: "\'s".'
             raise DeclgramError("this quote is never closed", self.place, advice)
@@ -72,6 +71,12 @@ class Cursor:
     def _move_to(self, offset: int) -> None:
         blank = self._blank.match(self._source.text, offset)
         self._offset = blank.end() if blank else offset
+
+
+def unquoted(quotation: str) -> str:
+    """Inside quotes, a backslash escapes only the quote and itself."""
+    quote, text = quotation[0], quotation[1:-1]
+    return re.sub(rf"\\([\\{quote}])", r"\1", text) if "\\" in text else text
 
 
 def terminal(word: str) -> Term:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 from declgram.errors import DeclgramError, Place, warn_each
 from declgram.language.syntax import Fact
@@ -30,9 +31,12 @@ class Listing:
         for term, fact in self.written.items():
             self.by_predicate.setdefault(predicate_of(term), {})[term] = 1.0 if fact.weight is None else fact.weight
 
-    @property
+    @cached_property
     def weighted(self) -> bool:
         return any(fact.weight is not None for fact in self.written.values())
+
+    def weights(self) -> dict[Term, float]:
+        return {term: weight for facts in self.by_predicate.values() for term, weight in facts.items()}
 
     def present(self, predicate: Predicate) -> list[Term]:
         return [term for term, weight in self.by_predicate.get(predicate, {}).items() if weight]

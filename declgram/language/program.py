@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from declgram.errors import Place
@@ -55,7 +56,7 @@ class Program:
     views: list[str]
     not_lattice_safe: list[str]  # the names of the files that keep the union from being safe
 
-    @property
+    @cached_property
     def open_predicates(self) -> frozenset[Predicate]:
         """The facts that need not be listed."""
         return frozenset(Call(each.fact).predicate for each in self.parameters if each.default is not None)

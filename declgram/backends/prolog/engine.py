@@ -31,7 +31,7 @@ class PrologEngine:
     def __init__(self, plan: Plan, limits: Limits) -> None:
         self._plan = plan
         self._limits = limits
-        self._listed = {term: w for facts in plan.program.facts.by_predicate.values() for term, w in facts.items()}
+        self._listed = plan.program.facts.weights()
         self._chart: _Chart | None = self._stage_grammar()
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> None:

@@ -44,8 +44,7 @@ class PythonEngine:
         for join in plan.joins:
             self.joins[join.trigger.predicate].append(join)
         self.variables = cache(variables)
-        listed = {term: weight for facts in plan.program.facts.by_predicate.values() for term, weight in facts.items()}
-        self._grammar = _Chart(self, None, {GRAMMAR_BEGINS: 1.0, **listed})
+        self._grammar = _Chart(self, None, {GRAMMAR_BEGINS: 1.0, **plan.program.facts.weights()})
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> None:
         return None

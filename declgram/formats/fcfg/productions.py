@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from declgram.errors import Place, Source, did_you_mean, warn, warn_each
+from declgram.errors import Place, Source, Undefined, warn, warn_of_undefined
+from declgram.formats.cursor import terminal
 from declgram.formats.fcfg.layouts import Layouts
 from declgram.formats.fcfg.scanner import SPACE, Scanner, token
 from declgram.formats.fcfg.structures import StructureReader
@@ -88,7 +89,7 @@ class _Reader:
             if weight is not None:
                 raise scanner.expected("| or the end of the line", "A weight ends its alternative.")
             if word := scanner.take(_WORD):
-                symbols += [Compound("terminal", (text,)) for text in word.groups() if text]
+                symbols += [terminal(text) for text in word.groups() if text]
             elif number := scanner.take(_WEIGHT):
                 weight = read_weight(number[1], Place(self._source, number.start()))
             else:
@@ -112,12 +113,12 @@ class _Reader:
         for category in self._structures.categories:
             if isinstance(category.name, str) and category.name not in defined:
                 undefined.setdefault(category.name, category.offset)
-        findings: list[tuple[str, Place]] = []
-        for name, offset in undefined.items():
-            guess = did_you_mean(name, map(str, defined)) if len(findings) < 5 else None
-            cause = f"the category {name} has no productions" + (f". {guess}" if guess else "")
-            findings.append((cause, Place(self._source, offset)))
-        warn_each(findings, "It derives nothing. If it is a word, quote it.")
+        names = list(map(str, defined))
+        findings = (
+            Undefined(f"the category {name} has no productions", Place(self._source, offset), name, names)
+            for name, offset in undefined.items()
+        )
+        warn_of_undefined(findings, "It derives nothing. If it is a word, quote it.")
 
     def _facts(self, start: Structure) -> list[Fact]:
         layouts = Layouts(self._structures.categories, self._structures.inner, self._structures.nesting)

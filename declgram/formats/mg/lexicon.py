@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
+from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Term, make_list
 
@@ -100,12 +100,12 @@ class Lexicon:
             raise DeclgramError("this lexicon has no entries", top, self._entry_advice)
         if not self._starts:
             raise DeclgramError("this lexicon does not name the category of a sentence", top, self._start_advice)
-        findings: list[tuple[str, Place]] = []
-        for (role, name), place in self._wanted.items():
-            if name not in self._offered[role]:
-                guess = did_you_mean(name, self._offered[role]) if len(findings) < 5 else None
-                findings.append((f"no entry has the {role} {name}" + (f". {guess}" if guess else ""), place))
-        warn_each(findings, "So this feature can never be checked.")
+        findings = (
+            Undefined(f"no entry has the {role} {name}", place, name, self._offered[role])
+            for (role, name), place in self._wanted.items()
+            if name not in self._offered[role]
+        )
+        warn_of_undefined(findings, "So this feature can never be checked.")
         self._module.facts += [Fact(Compound("start", (name,)), None, place) for name, place in self._starts.items()]
         return self._module
 
