@@ -12,20 +12,15 @@ from typing import NoReturn
 import click
 
 from declgram import DeclgramWarning
-from declgram.cli.compare import compare
-from declgram.cli.list import list_shipped
-from declgram.cli.prove import prove
-from declgram.cli.show import show
+from declgram.cli.groups import LazyGroup
 from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
-from declgram.cli.test import test
 from declgram.errors import as_declgram_error
 
 _GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
+_COMMANDS = ("prove", "test", "compare", "train", "estimate", "induce", "evaluate", "list", "show")
 
 
-@click.group(
-    commands=[prove, test, compare, list_shipped, show], context_settings={"help_option_names": ["-h", "--help"]}
-)
+@click.group(cls=LazyGroup, package=__name__, names=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="declgram")
 def declgram() -> None:
     """Prove sentences with a grammar and a page of inference rules.

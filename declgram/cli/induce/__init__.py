@@ -1,0 +1,10 @@
+"""`declgram induce`"""
+
+import click
+
+from declgram.cli.groups import LazyGroup
+
+
+@click.group(cls=LazyGroup, package=__name__, names=("merge",))
+def induce() -> None:
+    """Learn a grammar from a corpus."""

@@ -1,0 +1,1 @@
+"""Scores for what a model makes of data with known answers."""
