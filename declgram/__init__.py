@@ -3,6 +3,7 @@
 from declgram.derivation.derivation import Derivation
 from declgram.derivation.tree import Tree
 from declgram.errors import DeclgramError, DeclgramWarning, LimitError, RefusalError
+from declgram.forest.kept import KeptForest
 from declgram.forest.semiring import Semiring
 from declgram.lattice import Lattice
 from declgram.limits import Limits
@@ -17,6 +18,7 @@ __all__ = [
     "DeclgramWarning",
     "Derivation",
     "Item",
+    "KeptForest",
     "Lattice",
     "LimitError",
     "Limits",

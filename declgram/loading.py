@@ -8,15 +8,17 @@ from pathlib import Path
 from declgram.errors import DeclgramError, Place, WrongKindError
 from declgram.formats.kind import Kind
 from declgram.formats.kinds import KIND_NAMES, KIND_OF_ENDING, kind_named
+from declgram.formats.reading import MODEL_HEADER as MODEL_HEADER
+from declgram.formats.reading import read_grammar
 from declgram.language.imports import Importer
 from declgram.language.linker import link
 from declgram.language.program import GOALS, VOCABULARY
 from declgram.language.syntax import Fact, Module, Name
 from declgram.limits import LimitMet, Limits
 from declgram.prover import Prover
-from declgram.shipped import Located, locate
+from declgram.shapes import ANY_SHAPE
+from declgram.shipped import locate
 from declgram.terms import Compound, Term, arguments, is_ground, predicate_of
-from declgram.text import read_source
 from declgram.vocabulary import Vocabulary
 
 
@@ -35,7 +37,7 @@ def load(
     limits = limits or Limits()
     importer = Importer()
     file = locate(grammar, "grammars", "rules")
-    module = _read_grammar(file, importer)
+    module = read_grammar(file, importer)
     for located in [locate(name, "rules") for name in ([rules] if isinstance(rules, str | Path) else rules)]:
         if located.path.suffix.lower() in KIND_OF_ENDING:
             advice = "The grammar comes first on the command line, and rules after -r."
@@ -51,21 +53,11 @@ def load(
         module.facts += [Fact(Compound(VOCABULARY.name, (word,))) for word in words]
     try:
         program = link(modules, kind.facts, [without] if isinstance(without, str) else list(without))
-        return Prover(program, Vocabulary(program, words, kind.words_of), backend, limits)
+        has_shapes = any(ANY_SHAPE.removesuffix(">") in each.source.text for each in modules)
+        files = list(dict.fromkeys([file.path.resolve(), *importer.paths]))
+        return Prover(program, Vocabulary(program, words, kind.words_of, has_shapes), backend, limits, files)
     except LimitMet as stop:
         raise stop.error(limits) from None
-
-
-def _read_grammar(file: Located, importer: Importer) -> Module:
-    suffix = file.path.suffix.lower()
-    if suffix == ".dg":
-        return importer.load(file)
-    if suffix not in KIND_OF_ENDING:
-        advice = (
-            f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
-        )
-        raise DeclgramError(f"cannot tell what kind of grammar {file.name} is", None, advice)
-    return kind_named(KIND_OF_ENDING[suffix]).readers[suffix](read_source(file.path, file.name))
 
 
 def _stated_facts(modules: Sequence[Module]) -> list[Term]:

@@ -2,37 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import combinations
 
 from declgram.derivation.context import Context
+from declgram.derivation.projection import Projection
 from declgram.errors import DeclgramError
-from declgram.language.goals import goal_variables
-from declgram.terms import Term, abbreviate, make_list, predicate_of, variables
-from declgram.terms.unification import Bindings, canonical, renamed
+from declgram.terms import Predicate, Term, abbreviate, predicate_of
+from declgram.terms.unification import Bindings
 
 
 def check_overlap(context: Context) -> None:
     """Sorting every fact is slow, so it is done only if two declarations could claim one."""
-    pairs = combinations((parameter.fact for parameter in context.program.parameters), 2)
+    pairs = combinations((each.fact for each in context.program.parameters if each.makes_groups), 2)
     if any(Bindings().unify(*pair) for pair in pairs):
         parameter_groups(context)
 
 
-def parameter_groups(context: Context) -> list[list[Term]]:
+def parameter_groups(context: Context, met: Iterable[Term] = ()) -> list[list[Term]]:
+    """Of the listed facts, and the unlisted open ones in `met`."""
+    program = context.program
+    unlisted: dict[Predicate, dict[Term, None]] = {predicate: {} for predicate in program.open_predicates}
+    for fact in met:
+        if predicate_of(fact) in unlisted and fact not in program.facts.written:
+            unlisted[predicate_of(fact)][fact] = None
     groups: dict[tuple[int, Term], list[Term]] = {}
     group_of: dict[Term, tuple[int, Term]] = {}
     with context.solving("a parameter's condition") as solver:
-        for number, (pattern, given, conditions, _, place) in enumerate(context.program.parameters):
-            own_variables = [*variables(pattern), *goal_variables(*conditions)]
-            for fact in context.program.facts.present(predicate_of(pattern)):
-                solver.bindings.undo(0)
-                if not solver.bindings.unify(pattern, renamed(fact)):
-                    continue
-                for _ in solver.solve(conditions, own_variables):
-                    group = (number, canonical(make_list(given), solver.bindings.values))
+        for number, parameter in enumerate(each for each in program.parameters if each.makes_groups):
+            projection = Projection(parameter.fact, parameter.given, parameter.conditions, solver)
+            predicate = predicate_of(parameter.fact)
+            for fact in (*program.facts.present(predicate), *unlisted.get(predicate, ())):
+                for given in projection.of(fact):
                     if fact not in group_of:
-                        groups.setdefault(group, []).append(fact)
-                    if group_of.setdefault(fact, group) != group:
+                        groups.setdefault((number, given), []).append(fact)
+                    if group_of.setdefault(fact, (number, given)) != (number, given):
+                        cause = f"{abbreviate(fact)} is in two groups of parameters"
                         advice = "Narrow the pattern or the conditions, so that one group has it."
-                        raise DeclgramError(f"{abbreviate(fact)} is in two groups of parameters", place, advice)
+                        raise DeclgramError(cause, parameter.place, advice)
     return list(groups.values())

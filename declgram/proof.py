@@ -15,13 +15,17 @@ from typing import overload
 from declgram.backends.engine import Deduction, Size
 from declgram.derivation.context import Context
 from declgram.derivation.derivation import Derivation
+from declgram.derivation.pooling import pooled
+from declgram.derivation.projection import Projection
 from declgram.errors import DeclgramError, did_you_mean
 from declgram.forest import evaluation
+from declgram.forest.costs import Cheapest
 from declgram.forest.entropy import entropy
 from declgram.forest.forest import Forest
 from declgram.forest.kbest import Ranking
+from declgram.forest.kept import KeptForest
 from declgram.forest.semiring import Semiring, Value
-from declgram.forest.sweeps import Cheapest, PlainSweeps
+from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.weight import Weight
 from declgram.language.values import checked_weight, read_facts, read_literal
 from declgram.limits import Deadline, LimitMet
@@ -94,6 +98,18 @@ class Proof:
         """How many `items` and `steps` the sentence gave rise to."""
         return self._deduction.size
 
+    @property
+    def approximate(self) -> bool:
+        """Whether pruning may have lost derivations."""
+        pruning = self._context.program.pruning
+        return bool(pruning and pruning.threshold)
+
+    @property
+    def pool_size(self) -> int | None:
+        """How many derivations `analyses` adds up, if the rules declare a `pool`."""
+        pooling = self._context.program.pooling
+        return pooling.size if pooling else None
+
     def __bool__(self) -> bool:
         return self.proved
 
@@ -134,16 +150,26 @@ class Proof:
 
     def derivations(self) -> Iterator[Derivation]:
         """Every derivation, from the heaviest down. Ties go to fewer steps, then to term order."""
-        forest = self._forest
-        if self._cheapest.cost[forest.root] == -math.inf:
-            raise DeclgramError(
-                "no derivation is the heaviest, since a cycle gains weight", None, "Lower a weight on the cycle."
-            )
-        ranking = Ranking(forest, self._cheapest)
+        forest, ranking = self._forest, self._ranking()
         for rank in count():
             if not ranking.choice(forest.root, rank):
                 return
             yield Derivation(forest, ranking, rank, self._context)
+
+    def analyses(self, k: int = 1) -> list[Derivation]:
+        """As `best`, but under a `pool` declaration the derivations of one analysis are one, and their weights add."""
+        pooling = self._context.program.pooling
+        if not pooling:
+            return self.best(k)
+        forest, ranking = self._forest, self._ranking()
+        with self._context.solving("a pool's condition") as solver:
+            projection = Projection(pooling.item, pooling.given, pooling.conditions, solver)
+            found = pooled(forest, ranking, projection, pooling.size)[: max(0, k)]
+        return [Derivation(forest, ranking, rank, self._context, weight) for rank, weight in found]
+
+    def kept(self) -> KeptForest:
+        """The forest alone, which gives the facts' counts under new weights quickly."""
+        return KeptForest(self._forest, self._deduction.sweeps, self._context.limits)
 
     def items(self, pattern: Term) -> list[Item]:
         """In term order: the items that unify with a pattern, useful or not, or the facts that derivations use."""
@@ -196,6 +222,13 @@ class Proof:
             pairs = zip(map(forest.term, forest.facts), forest.weights, strict=True)
             forest = replace(forest, weights=array("d", (checked_weight(reweigh(*pair), pair[0]) for pair in pairs)))
         return forest
+
+    def _ranking(self) -> Ranking:
+        if self._cheapest.cost[self._forest.root] == -math.inf:
+            raise DeclgramError(
+                "no derivation is the heaviest, since a cycle gains weight", None, "Lower a weight on the cycle."
+            )
+        return Ranking(self._forest, self._cheapest)
 
     @cached_property
     def _cheapest(self) -> Cheapest:

@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
 
-from declgram.backends.choice import start_engine
-from declgram.backends.engine import Deduction, Engine
+from declgram.backends.engine import Deduction
 from declgram.backends.python.solver import Database
+from declgram.deducer import Deducer
 from declgram.derivation.context import Context
-from declgram.errors import DeclgramError, LimitError, RefusalError, did_you_mean
+from declgram.errors import DeclgramError, RefusalError, did_you_mean
+from declgram.forest.forest import Forest
 from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.trimming import trim
-from declgram.forest.weight import Weight
 from declgram.language.linker import check_open_facts
 from declgram.language.listing import Listing
 from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
 from declgram.language.syntax import Fact
 from declgram.language.values import Facts, checked_term, checked_weight, read_facts
-from declgram.lattice import Lattice
+from declgram.lattice import Arc, Lattice
 from declgram.limits import Limits
 from declgram.parameters import check_overlap, parameter_groups
-from declgram.planner import make_plan
-from declgram.planner.traits import Traits
 from declgram.proof import Proof, check_semiring
-from declgram.terms import Predicate, Term, predicate_of
+from declgram.pruning import FirstPass, second_pass
+from declgram.terms import Compound, Predicate, Term, predicate_of
+from declgram.terms.unification import canonical
 from declgram.text import normalise
 from declgram.vocabulary import Vocabulary
 
@@ -33,17 +33,19 @@ from declgram.vocabulary import Vocabulary
 class Prover:
     """Made by `declgram.load`. Several threads may share one; they take turns to deduce."""
 
-    def __init__(self, program: Program, vocabulary: Vocabulary, backend: str, limits: Limits) -> None:
+    def __init__(
+        self, program: Program, vocabulary: Vocabulary, backend: str, limits: Limits, files: Sequence[Path] = ()
+    ) -> None:
+        self.files = tuple(files)
         self._program = program
         self._vocabulary = vocabulary
-        self._backend = backend
         self._limits = limits
         self._database = Database(program)
-        self._lock = threading.Lock()
-        self._traits = Traits.of(program)
-        self._grammar_has_words = not LATTICE_FACTS.isdisjoint(self._traits.in_grammar)
+        self._grammar_has_words = not LATTICE_FACTS.isdisjoint(program.facts.by_predicate)
         check_overlap(self._context({}))
-        self._engine = self._start(self._traits)
+        pruning = program.pruning
+        self._first_pass = FirstPass(program, pruning, backend, limits) if pruning else None
+        self._deducer = second_pass(program, pruning, backend, limits) if pruning else Deducer(program, backend, limits)
 
     @property
     def weighted(self) -> bool:
@@ -53,6 +55,16 @@ class Prover:
     @property
     def views(self) -> tuple[str, ...]:
         return tuple(self._program.views)
+
+    @property
+    def has_parameters(self) -> bool:
+        return bool(self._program.parameters)
+
+    @property
+    def open_parameters(self) -> tuple[Term, ...]:
+        """The patterns of the `open parameter` declarations."""
+        declared = (each for each in self._program.parameters if each.makes_groups and each.default is not None)
+        return tuple(canonical(each.fact) for each in declared)
 
     def prove(
         self, sentence: str | Sequence[str] | Lattice, facts: Facts = (), *, semiring: str | None = None
@@ -65,29 +77,67 @@ class Prover:
             check_semiring(semiring)
         lattice, given = self._lattice(sentence), read_facts(facts)
         brought = [fact for fact in given if self._rules_see(fact)]
-        if brought or isinstance(sentence, Lattice) or self._grammar_has_words:
-            own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
-            new_facts, heavier = self._split(Listing([*own, *brought]))
-        else:
-            new_facts, heavier = {term: 1.0 for term, _ in lattice.facts()}, {}
-        deduce, context = partial(self._deduce, new_facts), self._context(new_facts)
+        new_facts, heavier = self._facts(lattice, brought, checked=lattice is sentence)
         words = _words([arc[0] for arc in lattice.arcs]) if lattice is sentence else [arc[0] for arc in lattice.arcs]
+        context = self._context(new_facts)
         unknown = self._vocabulary.unknown(words, [fact.term for fact in given], context)
-        if unknown and not isinstance(sentence, Lattice):  # a lattice may have a way round them
+        as_written: dict[Term, Term] = {}
+        if unknown:
+            shaped, as_written, unknown = self._with_shapes(lattice, words, unknown, context)
+            if as_written:
+                new_facts, heavier = self._facts(shaped, brought, checked=lattice is sentence)
+        if unknown and lattice is not sentence:  # a lattice may have a way round them
             nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
-            return Proof(words, unknown, lambda also: deduce(also) if also else nothing, context)
-        if heavier:
-            return Proof(words, unknown, deduce, context, reweighings=[heavier.get])
-        return Proof(words, unknown, deduce, context, folded=self._fold(new_facts, semiring))
+            return Proof(
+                words, unknown, lambda also: self._deducer.deduce(new_facts, also) if also else nothing, context
+            )
+        attempts = self._first_pass.likely_facts(new_facts) if self._first_pass else [{}]
+        for likely in attempts:
+            all_facts = {**likely, **new_facts}
+            deduce, context = partial(self._deducer.deduce, all_facts), self._context(all_facts, as_written)
+            folded = {} if heavier else self._deducer.fold(all_facts, semiring)
+            proof = Proof(words, unknown, deduce, context, [heavier.get] if heavier else [], folded)
+            if not self._first_pass or proof.proved:
+                break
+        return proof
 
-    def parameter_groups(self) -> list[list[Term]]:
-        """The listed facts, in the groups whose weights should sum to one by the `parameter` declarations."""
-        return parameter_groups(self._context({}))
+    def weights(self) -> dict[Term, float]:
+        """Every listed fact, also those of weight zero."""
+        return {term: 1.0 if fact.weight is None else fact.weight for term, fact in self._program.facts.written.items()}
 
-    def _context(self, facts: Mapping[Term, float]) -> Context:
-        return Context(
-            self._program, self._database, self._limits, facts, lambda also: self._deduce(facts, also).forest
-        )
+    def parameter_groups(self, met: Iterable[Term] = ()) -> list[list[Term]]:
+        """The listed facts and the open ones in `met`, in the groups whose weights should sum to one."""
+        return parameter_groups(self._context({}), met)
+
+    def _context(self, facts: Mapping[Term, float], as_written: Mapping[Term, Term] | None = None) -> Context:
+        def forest_with(also: Predicate) -> Forest:
+            return self._deducer.deduce(facts, also).forest
+
+        return Context(self._program, self._database, self._limits, facts, forest_with, as_written)
+
+    def _facts(
+        self, lattice: Lattice, brought: list[Fact], checked: bool
+    ) -> tuple[dict[Term, float], dict[Term, float]]:
+        if not (brought or checked or self._grammar_has_words):
+            return {term: 1.0 for term, _ in lattice.facts()}, {}
+        own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
+        return self._split(Listing([*own, *brought]))
+
+    def _with_shapes(
+        self, lattice: Lattice, words: list[str], unknown: list[str], context: Context
+    ) -> tuple[Lattice, dict[Term, Term], list[str]]:
+        """The lattice with shapes for unknown words, the `word` facts as they were written, and the words left."""
+        arcs: list[Arc] = []
+        left: dict[str, None] = {}
+        as_written: dict[Term, Term] = {}
+        for word, arc in zip(words, (Arc(*arc) for arc in lattice.arcs), strict=True):
+            shape = self._vocabulary.stand_in(word, arc.start == lattice.first, context) if word in unknown else word
+            if shape != word:
+                as_written[Compound("word", (shape, arc.start, arc.end))] = Compound("word", (word, arc.start, arc.end))
+            elif word in unknown:
+                left[word] = None
+            arcs.append(arc._replace(word=shape))
+        return Lattice(arcs, lattice.first, lattice.last), as_written, list(left)
 
     def _lattice(self, sentence: str | Sequence[str] | Lattice) -> Lattice:
         if not isinstance(sentence, Lattice):
@@ -118,33 +168,6 @@ class Prover:
             weight = Listing([in_grammar, fact]).written[term].weight if in_grammar else fact.weight
             (heavier if in_grammar and in_grammar.weight != 0 else new_facts)[term] = 1.0 if weight is None else weight
         return new_facts, heavier
-
-    def _deduce(self, facts: Mapping[Term, float], also: Predicate | None) -> Deduction:
-        with self._lock:
-            return self._engine_for(facts).deduce(facts, also)
-
-    def _fold(self, facts: Mapping[Term, float], semiring: str | None) -> dict[str, Weight]:
-        semiring = "best" if semiring == "boolean" else semiring
-        if semiring not in ("inside", "best"):
-            return {}
-        with self._lock:
-            value = self._engine_for(facts).fold(facts, semiring)
-        return {} if value is None else {semiring: value}
-
-    def _engine_for(self, facts: Mapping[Term, float]) -> Engine:
-        traits = self._traits.admitting(facts)
-        if traits is not self._traits:  # at most once for each new kind of fact
-            self._engine, self._traits = self._start(traits), traits
-        if isinstance(self._engine, LimitError):
-            raise self._engine.with_traceback(None)
-        return self._engine
-
-    def _start(self, traits: Traits) -> Engine | LimitError:
-        """Limits are per sentence, so one that the grammar's share of the work meets is kept for each to report."""
-        try:
-            return start_engine(self._backend, make_plan(self._program, traits), self._limits)
-        except LimitError as error:
-            return error
 
 
 def _words(sentence: str | Sequence[str]) -> list[str]:

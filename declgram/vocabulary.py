@@ -8,6 +8,7 @@ from typing import TypeAlias
 from declgram.derivation.context import Context
 from declgram.language.goals import Call
 from declgram.language.program import VOCABULARY, Program
+from declgram.shapes import shapes_of
 from declgram.terms import Compound, Term, arguments, is_ground
 
 WordsOf: TypeAlias = Callable[[Iterable[Term]], Iterable[str]]  # the words that some grammar facts mention
@@ -16,10 +17,11 @@ WordsOf: TypeAlias = Callable[[Iterable[Term]], Iterable[str]]  # the words that
 class Vocabulary:
     """The words that the grammar's reader found, and those for which `vocabulary(W)` holds."""
 
-    def __init__(self, program: Program, read: Iterable[str], words_of: WordsOf) -> None:
+    def __init__(self, program: Program, read: Iterable[str], words_of: WordsOf, has_shapes: bool = False) -> None:
         listed = program.facts.present(VOCABULARY)
         self._words: set[Term] = {*read, *(arguments(fact)[0] for fact in listed)}
         self._words_of = words_of
+        self._has_shapes = has_shapes
         is_derived = VOCABULARY in program.helpers or VOCABULARY in program.item_predicates
         self._needs_solving = is_derived or not all(map(is_ground, listed))
 
@@ -36,3 +38,9 @@ class Vocabulary:
             return doubtful
         with context.solving(str(VOCABULARY)) as solver:
             return [word for word in doubtful if not any(True for _ in solver.solve((Call(facts[word]),), []))]
+
+    def stand_in(self, word: str, is_first: bool, context: Context) -> str:
+        """The narrowest shape of an unknown word that the grammar knows, or else the word."""
+        shapes = shapes_of(word, is_first) if self._has_shapes else []
+        unknown = self.unknown(shapes, (), context) if shapes else []
+        return next((shape for shape in shapes if shape not in unknown), word)

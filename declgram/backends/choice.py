@@ -14,6 +14,7 @@ from declgram.planner.plan import Plan
 from declgram.terms import Predicate, Term
 
 BACKENDS = ("auto", "native", "python", "prolog")
+_FASTEST = "fastest"  # native, or python if nothing compiles
 _FEW_FACTS = 1_000
 _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
 
@@ -21,6 +22,8 @@ _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
 def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
     if backend == "auto":
         return _AutoEngine(plan, limits)
+    if backend == _FASTEST:
+        return _fastest(plan, limits)
     if backend == "python":
         return PythonEngine(plan, limits)
     if backend == "native":
@@ -33,6 +36,11 @@ def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
         return PrologEngine(plan, limits)
     advice = did_you_mean(backend, BACKENDS) or f"Choose from {', '.join(BACKENDS)}."
     raise DeclgramError(f"there is no backend {backend}", None, advice)
+
+
+def steady(backend: str) -> str:
+    """`auto` changes backend by the clock, and with it the last digits of sums. This names one that stays."""
+    return _FASTEST if backend == "auto" else backend
 
 
 class _OutOfPatience(Exception):
@@ -60,12 +68,12 @@ class _AutoEngine:
         self._limits = limits
         self._patience = _PATIENCE
         if len(plan.program.facts.written) > _FEW_FACTS or not compilers():
-            self._engine = self._fastest()
+            self._engine = _fastest(self._plan, self._limits)
             return
         try:
             self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience))
         except _OutOfPatience:
-            self._engine = self._fastest()
+            self._engine = _fastest(self._plan, self._limits)
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
         return self._engine.fold(facts, semiring)
@@ -75,16 +83,17 @@ class _AutoEngine:
         try:
             return self._engine.deduce(facts, also)
         except _OutOfPatience:
-            self._engine = self._fastest()
+            self._engine = _fastest(self._plan, self._limits)
             return self._engine.deduce(facts, also)
         finally:
             self._patience -= time.monotonic() - started
 
-    def _fastest(self) -> Engine:
-        from declgram.backends.native.compiler import CannotCompile
 
-        try:
-            return start_engine("native", self._plan, self._limits)
-        except CannotCompile as error:
-            warn(f"{error.cause}, so the slow python backend is used", None, error.advice)
-            return PythonEngine(self._plan, self._limits)
+def _fastest(plan: Plan, limits: Limits) -> Engine:
+    from declgram.backends.native.compiler import CannotCompile
+
+    try:
+        return start_engine("native", plan, limits)
+    except CannotCompile as error:
+        warn(f"{error.cause}, so the slow python backend is used", None, error.advice)
+        return PythonEngine(plan, limits)

@@ -27,7 +27,9 @@ class Context:
         limits: Limits,
         facts: Mapping[Term, float],
         forest_with: Callable[[Predicate], Forest],
+        as_written: Mapping[Term, Term] | None = None,
     ) -> None:
+        self.as_written = as_written or {}  # the `word` facts in which a shape stands for an unknown word
         self.program = program
         self.limits = limits
         self._database = database

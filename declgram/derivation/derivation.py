@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import cached_property
-from typing import TypeAlias
 
 from declgram.backends.python.solver import Solver
 from declgram.derivation.context import Context
@@ -13,21 +11,21 @@ from declgram.errors import warn
 from declgram.forest.forest import Forest
 from declgram.forest.kbest import Ranking
 from declgram.forest.weight import Weight
-from declgram.limits import MAX_TERM_SIZE, Limit, LimitMet
 from declgram.terms import Compound, Term, arguments, is_ground, make_list
 from declgram.terms.unification import canonical, renamed
-
-_Part: TypeAlias = tuple[int, int]  # a node, and the rank of its derivation
 
 
 class Derivation:
     """A way to prove the goal. `Proof.best` and `Proof.derivations` make these."""
 
-    def __init__(self, forest: Forest, ranking: Ranking, rank: int, context: Context) -> None:
+    def __init__(
+        self, forest: Forest, ranking: Ranking, rank: int, context: Context, pooled: Weight | None = None
+    ) -> None:
         self._forest = forest
         self._ranking = ranking
         self._context = context
-        self._goal = self._expand((forest.root, rank))[1][0]
+        self._pooled = pooled  # the weight of all that give the same analysis
+        self._goal = ranking.expand((forest.root, rank))[1][0]
 
     @property
     def weight(self) -> float:
@@ -77,38 +75,19 @@ class Derivation:
     def __repr__(self) -> str:
         return f"<Derivation of weight {self.weight:.6g}: {self.tree}>"
 
-    def _expand(self, part: _Part) -> tuple[int | None, list[_Part]]:
-        """The step that a part takes, if it is no fact, and the parts below it."""
-        choice = self._ranking.choice(*part) if self._forest.steps_of(part[0]) else None
-        return (
-            (choice.step.number, list(zip(choice.step.children, choice.ranks, strict=True))) if choice else (None, [])
-        )
-
     @cached_property
     def _weight(self) -> Weight:
-        return self._forest.weight_of(self._goal, lambda part: (part[0], self._expand(part)[1]))
-
-    def _bottom_up(self) -> Iterator[tuple[int, int | None, int]]:
-        """Each node after its children, with its step and their number."""
-        visits: list[tuple[int, int | None, int]] = []
-        pending = [self._goal]
-        while pending:
-            if len(visits) > MAX_TERM_SIZE:
-                raise LimitMet(Limit.TERM_SIZE)
-            part = pending.pop()
-            step, below = self._expand(part)
-            visits.append((part[0], step, len(below)))
-            pending += below
-        return reversed(visits)
+        return self._pooled or self._ranking.weight(self._goal)
 
     def _instantiate(self, solver: Solver) -> Term:
         forest = self._forest
         rules = {rule.name: rule for rule in self._context.program.rules}
         done: list[tuple[Term, Term]] = []  # a conclusion, and its derivation
-        for node, step, width in self._bottom_up():
+        for node, step, width in self._ranking.bottom_up(self._goal):
             stored = forest.term(node)
             if step is None:
-                done.append((fact := renamed(stored), Compound("fact", (fact,))))
+                fact = renamed(stored)
+                done.append((fact, Compound("fact", (self._context.as_written.get(fact, fact),))))
                 continue
             below, done[len(done) - width :] = done[len(done) - width :], []
             name, children = forest.rule_names[forest.rule(step)], [conclusion for conclusion, _ in below]

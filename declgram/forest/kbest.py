@@ -10,11 +10,15 @@ import heapq
 import math
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
+from declgram.forest.costs import Cheapest, step_cost
 from declgram.forest.forest import ROOT_RULE, Forest
-from declgram.forest.sweeps import Cheapest, step_cost
+from declgram.forest.weight import Weight
+from declgram.limits import MAX_TERM_SIZE, Limit, LimitMet
 from declgram.terms import order_key
+
+Part: TypeAlias = tuple[int, int]  # a node, and the rank of its derivation
 
 
 class _Step:
@@ -71,6 +75,29 @@ class Ranking:
                 self._advance(wanted[-1][0])
         found = self._node(node).found
         return found[rank] if rank < len(found) else None
+
+    def expand(self, part: Part) -> tuple[int | None, list[Part]]:
+        """The step that a part takes, if it is no fact, and the parts below it."""
+        choice = self.choice(*part) if self._forest.steps_of(part[0]) else None
+        if not choice:
+            return None, []
+        return choice.step.number, list(zip(choice.step.children, choice.ranks, strict=True))
+
+    def weight(self, top: Part) -> Weight:
+        return self._forest.weight_of(top, lambda part: (part[0], self.expand(part)[1]))
+
+    def bottom_up(self, top: Part) -> Iterator[tuple[int, int | None, int]]:
+        """Each node of a derivation after its children, with its step and their number."""
+        visits: list[tuple[int, int | None, int]] = []
+        pending = [top]
+        while pending:
+            if len(visits) > MAX_TERM_SIZE:
+                raise LimitMet(Limit.TERM_SIZE)
+            part = pending.pop()
+            step, below = self.expand(part)
+            visits.append((part[0], step, len(below)))
+            pending += below
+        return reversed(visits)
 
     def _node(self, node: int) -> _Node:
         if node not in self._nodes:

@@ -3,27 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from array import array
+from collections import defaultdict
+from dataclasses import replace
 from decimal import DecimalException
-from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from declgram.forest import evaluation
+from declgram.forest.costs import Cheapest, cost_of, step_cost
 from declgram.forest.forest import Forest
+from declgram.forest.kbest import Ranking
 from declgram.forest.semiring import COUNTS, REALS, REALS_FOR_ROOTS, REALS_FOR_SLOPES
 from declgram.forest.weight import Weight, Weights
 from declgram.limits import Deadline, Limit, LimitMet, Limits
 
-_COST_UNITS_PER_BIT = 2**40
-
-
-class Cheapest(NamedTuple):
-    """For each node, its cheapest derivation; of equally cheap ones, that with the fewest steps."""
-
-    cost: Sequence[float]  # inf if there is none, -inf if a cycle gains weight
-    size: Sequence[float]
-    step: Sequence[int]
-    tied: Sequence[int]  # whether another step does just as well
+_TILT_UNIT = 2**-44
 
 
 class Sweeps(Protocol):
@@ -35,17 +29,11 @@ class Sweeps(Protocol):
 
     def cheapest(self, forest: Forest) -> Cheapest: ...
 
+    def expected_counts(self, forest: Forest, nodes: array[int]) -> tuple[Weight, array[float]]:
+        """The total weight, and how often a derivation uses each of these nodes: never, if that is 0 or infinite."""
 
-@lru_cache(maxsize=1 << 16)
-def cost_of(weight: float) -> float:
-    """A weight's negative logarithm in whole units, so that sums are exact and ties do not hang on rounding.
-
-    Rounding up keeps a cycle of weight one from seeming to gain.
-    """
-    if not weight:
-        return math.inf
-    mantissa, exponent = math.frexp(weight)
-    return float(math.ceil(-math.log2(mantissa) * _COST_UNITS_PER_BIT) - exponent * _COST_UNITS_PER_BIT)
+    def best_counts(self, forest: Forest, k: int, tilts: array[int]) -> tuple[Weight, array[float]]:
+        """The same for the facts, over the `k` heaviest derivations. A fact's tilt counts against it in a tie."""
 
 
 class PlainSweeps:
@@ -62,6 +50,30 @@ class PlainSweeps:
 
     def inside_outside(self, forest: Forest) -> tuple[Weights, Weights]:
         return self._real_values(forest, with_outside=True)
+
+    def expected_counts(self, forest: Forest, nodes: array[int]) -> tuple[Weight, array[float]]:
+        insides, outsides = self.inside_outside(forest)
+        total = insides[forest.root]
+        if not 0 < total.mantissa < math.inf:
+            return total, array("d", [0]) * len(nodes)
+        return total, array("d", (float(insides[node].times(outsides[node]).over(total)) for node in nodes))
+
+    def best_counts(self, forest: Forest, k: int, tilts: array[int]) -> tuple[Weight, array[float]]:
+        tilted = (weight * (1 - tilt * _TILT_UNIT) for weight, tilt in zip(forest.weights, tilts, strict=True))
+        cheapest = self.cheapest(replace(forest, weights=array("d", tilted)))
+        if math.isinf(cost := cheapest.cost[forest.root]):
+            return Weight(0.0 if cost > 0 else math.inf), array("d", [0]) * len(tilts)
+        ranking, total, deadline = Ranking(forest, cheapest), Weight(0.0), Deadline(self._timeout)
+        used: dict[int, Weight] = defaultdict(lambda: Weight(0.0))
+        for rank in range(k):
+            if not ranking.choice(forest.root, rank):
+                break
+            deadline.check()
+            weight = ranking.weight((forest.root, rank))
+            total = total.plus(weight)
+            for node, _, _ in ranking.bottom_up((forest.root, rank)):
+                used[node] = used[node].plus(weight)
+        return total, array("d", (float(used[fact].over(total)) for fact in forest.facts))
 
     def _real_values(self, forest: Forest, with_outside: bool) -> tuple[Weights, Weights]:
         deadline = Deadline(self._timeout)
@@ -101,14 +113,3 @@ class PlainSweeps:
                         chosen[node] = forest.steps_of(node)[offers.index(min(offers))]
                         tied[node] = offers.count(min(offers)) > 1
         return Cheapest([cost for cost, _ in best], [size for _, size in best], chosen, tied)
-
-
-def step_cost(children: Sequence[tuple[float, float]]) -> tuple[float, float]:
-    """The cost and size of a derivation, from those of its children."""
-    cost, size = 0.0, 1.0
-    for child_cost, child_size in children:
-        cost += child_cost
-        size += child_size
-    if math.isfinite(cost):
-        return cost, size
-    return (-math.inf if cost < 0 else math.inf), 0.0

@@ -30,6 +30,12 @@ class Weight(NamedTuple):
         mantissa, exponent = math.frexp(self.mantissa * other.mantissa)
         return Weight(mantissa, self.exponent + other.exponent + exponent)
 
+    def plus(self, other: Weight) -> Weight:
+        if not self.mantissa or not other.mantissa:
+            return self if self.mantissa else other
+        exponent = max(self.exponent, other.exponent)
+        return Weight(sum(math.ldexp(each.mantissa, int(each.exponent - exponent)) for each in (self, other)), exponent)
+
     def over(self, other: Weight) -> Weight:
         return self.times(Weight(1 / other.mantissa, -other.exponent))
 

@@ -25,7 +25,14 @@ class Definitions:
         self._listed = [_listed_in(module) for module in modules]
         supplied = {*LATTICE_FACTS, *declared_facts}
         parameters = _first_places(p.fact for module in modules for p in module.parameters if p.default is not None)
-        stated = {*supplied, *parameters, *self._multifile, *(p for listed in self._listed for p in listed)}
+        supplied_later = (predicate_of(each.fact.term) for module in modules for each in module.prunings)
+        stated = {
+            *supplied,
+            *supplied_later,
+            *parameters,
+            *self._multifile,
+            *(p for listed in self._listed for p in listed),
+        }
         self.facts = frozenset(stated - self.helpers.keys() - self.items.keys())
         self._check_names()
         self._check_items(supplied)

@@ -18,9 +18,14 @@ class Importer:
     def modules(self) -> list[Module]:
         return list(self._loaded.values())
 
-    def load(self, file: Located) -> Module:
+    @property
+    def paths(self) -> list[Path]:
+        return list(self._loaded)
+
+    def load(self, file: Located, module: Module | None = None) -> Module:
+        """`module` is what the file says, if it has been read already."""
         pending: list[tuple[Module, Located]] = []
-        root = self._read(file, pending)
+        root = self._read(file, pending, module)
         while pending:
             module, file = pending.pop(0)
             for name in module.imports:
@@ -28,9 +33,9 @@ class Importer:
                 module.imported.append(self._read(imported, pending))
         return root
 
-    def _read(self, file: Located, pending: list[tuple[Module, Located]]) -> Module:
+    def _read(self, file: Located, pending: list[tuple[Module, Located]], module: Module | None = None) -> Module:
         key = file.path.resolve()
         if key not in self._loaded:
-            self._loaded[key] = parse_module(read_source(file.path, file.name))
+            self._loaded[key] = module or parse_module(read_source(file.path, file.name))
             pending.append((self._loaded[key], file))
         return self._loaded[key]

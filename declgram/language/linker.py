@@ -6,11 +6,12 @@ from collections.abc import Collection, Iterable, Sequence
 
 from declgram.errors import DeclgramError, Place, did_you_mean, warn
 from declgram.language.definitions import Definitions
-from declgram.language.goals import goal_variables
+from declgram.language.goals import Body, goal_variables
 from declgram.language.listing import Listing
-from declgram.language.program import GOALS, Clause, Parameter, Program, Refusal, Rule
+from declgram.language.models import check_item, check_passes, defaults_first, link_pruning, only_one, reweighed
+from declgram.language.program import GOALS, Clause, Parameter, Pooling, Program, Refusal, Rule
 from declgram.language.resolver import Resolver, prelude
-from declgram.language.syntax import Fact, Module, ParameterSyntax, Phrase, RuleSyntax
+from declgram.language.syntax import Fact, Module, ParameterSyntax, Phrase, PoolingSyntax, RuleSyntax
 from declgram.language.unused import check_unused
 from declgram.terms import Predicate, Term, Var, abbreviate, arguments, is_ground, predicate_of, variables
 
@@ -26,8 +27,9 @@ def link(modules: Sequence[Module], declared_facts: Iterable[Predicate] = (), wi
     facts: list[Fact] = []
     refusals: list[Refusal] = []
     parameters: list[Parameter] = []
+    resolvers: dict[str, Resolver] = {}
     for module in modules:
-        resolver = Resolver(definitions, module)
+        resolver = resolvers[module.source.name] = Resolver(definitions, module)
         rules += [_rule(rule, resolver) for rule in module.rules]
         parameters += [_parameter(parameter, resolver, definitions) for parameter in module.parameters]
         for message, conditions in module.refusals:
@@ -36,17 +38,23 @@ def link(modules: Sequence[Module], declared_facts: Iterable[Predicate] = (), wi
         _add_clauses(module, resolver, definitions, helpers, facts)
     _check_rule_names(rules, without)
     _check_goal(modules, definitions)
+    pruning = only_one("prune", [each for module in modules for each in module.prunings])
+    pooling = only_one("pool", [each for module in modules for each in module.poolings])
     program = Program(
         rules=[rule for rule in rules if rule.name not in without],
         helpers=helpers,
-        facts=Listing(facts),
+        facts=Listing(reweighed(facts, modules, definitions)),
         fact_predicates=definitions.facts,
         item_predicates=frozenset(definitions.items),
         refusals=refusals,
-        parameters=parameters,
+        parameters=defaults_first(parameters, modules),
         views=_views(modules, definitions),
         not_lattice_safe=[module.source.name for module in modules if _has_logic(module) and not module.lattice_safe],
+        pruning=link_pruning(pruning, resolvers[pruning.place.source.name], definitions) if pruning else None,
+        pooling=_pooling(pooling, resolvers[pooling.place.source.name], definitions) if pooling else None,
     )
+    if program.pruning:
+        check_passes(program, program.pruning)
     check_open_facts(program, program.facts)
     if not any(predicate_of(rule.conclusion) in GOALS for rule in program.rules):
         warn("every rule for goal has been dropped, so nothing can be proved")
@@ -122,12 +130,22 @@ def _parameter(parameter: ParameterSyntax, resolver: Resolver, definitions: Defi
     if predicate not in definitions.facts:
         raise DeclgramError(f"{predicate} is not a fact, so it has no weights to learn", fact.place, "Name a fact.")
     body = resolver.conditions(conditions, "a parameter's condition")
-    known = {*variables(fact.term), *goal_variables(*body)}
+    return Parameter(fact.term, _given(given, fact, body), body, default, fact.place)
+
+
+def _pooling(pooling: PoolingSyntax, resolver: Resolver, definitions: Definitions) -> Pooling:
+    check_item(pooling.item, resolver, definitions)
+    body = resolver.conditions(pooling.conditions, "a pool's condition")
+    return Pooling(pooling.size, pooling.item.term, _given(pooling.given, pooling.item, body), body)
+
+
+def _given(given: Sequence[Phrase], pattern: Phrase, conditions: Body) -> tuple[Term, ...]:
+    known = {*variables(pattern.term), *goal_variables(*conditions)}
     for phrase in given:
         if not isinstance(phrase.term, Var) or phrase.term not in known:
             cause = "`given` takes variables of the fact or of its conditions"
             raise DeclgramError(cause, phrase.place, "For example: parameter emit(Tag, _) given Tag.")
-    return Parameter(fact.term, tuple(phrase.term for phrase in given), body, default, fact.place)
+    return tuple(phrase.term for phrase in given)
 
 
 def _check_rule_names(rules: Sequence[Rule], without: Collection[str]) -> None:

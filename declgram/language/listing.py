@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import cached_property
 
 from declgram.errors import DeclgramError, Place, warn_each
@@ -34,6 +34,12 @@ class Listing:
     @cached_property
     def weighted(self) -> bool:
         return any(fact.weight is not None for fact in self.written.values())
+
+    def only(self, predicates: Container[Predicate]) -> Listing:
+        kept = Listing()
+        kept.by_predicate = {each: facts for each, facts in self.by_predicate.items() if each in predicates}
+        kept.written = {term: self.written[term] for facts in kept.by_predicate.values() for term in facts}
+        return kept
 
     def weights(self) -> dict[Term, float]:
         return {term: weight for facts in self.by_predicate.values() for term, weight in facts.items()}

@@ -15,12 +15,25 @@ from lark import Lark, Token, Transformer, UnexpectedInput, v_args
 from declgram import cache
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn
 from declgram.language.mistakes import explain
-from declgram.language.syntax import ClauseSyntax, Module, Name, ParameterSyntax, Phrase, RefusalSyntax, RuleSyntax
+from declgram.language.plain_facts import take_plain_facts, unquote
+from declgram.language.syntax import (
+    ClauseSyntax,
+    Fact,
+    Module,
+    Name,
+    ParameterSyntax,
+    Phrase,
+    PoolingSyntax,
+    PruningSyntax,
+    RefusalSyntax,
+    RuleSyntax,
+)
 from declgram.terms import NIL, Compound, Float, Term, Var, make_list
 from declgram.terms.values import INTEGER_RANGE
 from declgram.text import normalise
 
-_DECLARATIONS = ("grammar", "import", "rules", "view", "multifile", "refuse", "parameter")
+_DECLARATIONS = ("grammar", "import", "rules", "view", "multifile", "refuse", "parameter", "reweigh", "prune", "pool")
+_LARGE_FILE = 10_000  # characters
 _LOCK = threading.Lock()  # the parser and its builder are shared, since making them is slow
 
 
@@ -28,10 +41,12 @@ def parse_module(source: Source, *, warn_of_singletons: bool = True) -> Module:
     with _LOCK:
         parser, builder = _parser()
         module = builder.begin(source, warn_of_singletons)
+        plain_facts, rest = take_plain_facts(source) if len(source.text) > _LARGE_FILE else ([], source.text)
         try:
-            parser.parse(source.text)
+            parser.parse(rest)
         except UnexpectedInput as error:
             raise explain(error, source) from None
+        module.clauses = sorted([*module.clauses, *plain_facts], key=lambda clause: clause.head.place.offset)
         return module
 
 
@@ -53,12 +68,6 @@ def _parser() -> tuple[Lark, _Builder]:
     return Lark(grammar, parser="lalr", transformer=builder, cache=str(tables) if tables else False), builder
 
 
-def _unquote(text: str) -> str:
-    if not text.startswith("'"):
-        return text
-    return re.sub(r"\\([\\'])|'(')", lambda match: match[1] or match[2], text[1:-1])
-
-
 def _is_variable(text: str) -> bool:
     return text[0] == "_" or text[0].isupper()
 
@@ -76,7 +85,7 @@ class _Builder(Transformer[Token, Any]):
     # Statements
 
     def rule(self, name: Token, above: list[Phrase] | None, where: list[Phrase] | None, conclusion: Phrase) -> None:
-        label = Name(_unquote(name[:-1].rstrip()), self._place(name))
+        label = Name(unquote(name[:-1].rstrip()), self._place(name))
         self._module.rules.append(RuleSyntax(label, above or [], where or [], _literal(conclusion, "conclusion")))
         self._close_scope()
 
@@ -84,17 +93,18 @@ class _Builder(Transformer[Token, Any]):
         self._module.clauses.append(ClauseSyntax(_literal(head, "helper"), body))
         self._close_scope()
 
-    def fact(self, head: Phrase, weight: Phrase | None) -> None:
-        self._module.clauses.append(ClauseSyntax(_literal(head, "fact"), None, _weight(weight) if weight else None))
+    def fact(self, head: Phrase, at: Token | None, weight: Phrase | None, stop: Token) -> None:
+        value, weight_at = (_weight(weight), at.start_pos) if at and weight else (None, None)
+        self._module.clauses.append(ClauseSyntax(_literal(head, "fact"), None, value, weight_at, stop.start_pos or 0))
         self._close_scope()
 
-    def declaration(self, keyword: Token, argument: Token | None) -> None:
+    def declaration(self, keyword: Token, argument: Token | None, stop: Token) -> None:
         module = self._module
         if argument is None:
             if keyword == "lattice_safe":
                 module.lattice_safe = True
             else:
-                self.fact(self.name(keyword), None)
+                self.fact(self.name(keyword), None, None, stop)
         elif keyword == "grammar":
             if module.kind:
                 raise DeclgramError("a file names one kind of grammar", self._place(keyword), "Remove this line.")
@@ -133,6 +143,30 @@ class _Builder(Transformer[Token, Any]):
         self._module.parameters.append(ParameterSyntax(_literal(fact, "fact"), given or [], conditions or [], weight))
         self._scope = {}  # what is not given is summed over, and rightly stands once
 
+    def reweighing(self, _keyword: Token, fact: Phrase, _at: Token, weight: Phrase) -> None:
+        self._module.reweighings.append(Fact(_literal(fact, "fact").term, _weight(weight), fact.place))
+        self._scope = {}
+
+    def default(self, _keyword: Token, pattern: Phrase, _at: Token, weight: Phrase) -> None:
+        self._module.defaults.append(Fact(_literal(pattern, "fact").term, _weight(weight), pattern.place))
+        self._scope = {}
+
+    def pruning(self, keyword: Token, fact: Phrase, item: Phrase, goal: Phrase, threshold: Phrase) -> None:
+        fact, item, goal = _literal(fact, "fact"), _literal(item, "conclusion"), _literal(goal, "conclusion")
+        self._module.prunings.append(PruningSyntax(fact, item, goal, _weight(threshold), self._place(keyword)))
+        self._close_scope()
+
+    def pooling(
+        self, keyword: Token, size: Token, item: Phrase, given: list[Phrase] | None, conditions: list[Phrase] | None
+    ) -> None:
+        if not isinstance(number := self.number(size).term, int) or not number:
+            raise DeclgramError("a pool holds a whole number of derivations", self._place(size), "Try 1000.")
+        pooling = PoolingSyntax(
+            number, _literal(item, "conclusion"), given or [], conditions or [], self._place(keyword)
+        )
+        self._module.poolings.append(pooling)
+        self._scope = {}
+
     # Terms
 
     def terms(self, *phrases: Phrase) -> list[Phrase]:
@@ -159,7 +193,7 @@ class _Builder(Transformer[Token, Any]):
     def name(self, token: Token) -> Phrase:
         text, place = str(token), self._place(token)
         if not _is_variable(text):
-            return Phrase(_unquote(text), place)
+            return Phrase(unquote(text), place)
         if text == "_":
             return Phrase(Var(), place)
         uses = self._scope.setdefault(text, [])
@@ -180,7 +214,7 @@ class _Builder(Transformer[Token, Any]):
         if _is_variable(name):
             advice = f"Begin the name with a small letter, or quote it: '{name}'(...)."
             raise DeclgramError(f"{name} is a variable, so it cannot take arguments", self._place(functor), advice)
-        return _apply(_unquote(name), self._place(functor), *args)
+        return _apply(unquote(name), self._place(functor), *args)
 
     def sequence(self, bracket: Token, elements: list[Phrase] | None, tail: Phrase | None) -> Phrase:
         term = make_list([element.term for element in elements or []], tail.term if tail else NIL)
@@ -190,7 +224,7 @@ class _Builder(Transformer[Token, Any]):
         return Place(self._module.source, token.start_pos or 0)
 
     def _name(self, token: Token) -> Name:
-        return Name(_unquote(str(token)), self._place(token))
+        return Name(unquote(str(token)), self._place(token))
 
     def _close_scope(self) -> None:
         scope, self._scope = self._scope, {}

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 from declgram.errors import Place
 from declgram.language.goals import Body, Call, Goal, calls
 from declgram.language.listing import Listing
-from declgram.terms import Predicate, Term
+from declgram.terms import Predicate, Term, predicate_of
 
 GOALS = (Predicate("goal", 0), Predicate("goal", 1))
 LATTICE_FACTS = frozenset({Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)})
@@ -42,6 +42,22 @@ class Parameter(NamedTuple):
     conditions: Body
     default: float | None  # None unless the parameter is open
     place: Place
+    makes_groups: bool = True  # false if it only sets a default
+
+
+class Pruning(NamedTuple):
+    fact: Term
+    item: Term
+    goal: Term
+    threshold: float
+    place: Place
+
+
+class Pooling(NamedTuple):
+    size: int
+    item: Term
+    given: tuple[Term, ...]
+    conditions: Body
 
 
 @dataclass(frozen=True)
@@ -55,6 +71,8 @@ class Program:
     parameters: list[Parameter]
     views: list[str]
     not_lattice_safe: list[str]  # the names of the files that keep the union from being safe
+    pruning: Pruning | None = None
+    pooling: Pooling | None = None
 
     @cached_property
     def open_predicates(self) -> frozenset[Predicate]:
@@ -72,3 +90,21 @@ class Program:
                 for clause in self.helpers.get(predicate, ()):
                     pending.extend(calls(clause.body))
         return list(found)
+
+    def needed_for(self, wanted: Iterable[Predicate]) -> set[Predicate]:
+        """These items, and every predicate that deducing them may use."""
+        needed: set[Predicate] = set()
+        new = set(wanted)
+        while new:
+            needed |= new
+            rules = (rule for rule in self.rules if predicate_of(rule.conclusion) in new)
+            new = set(self.reached(goal for rule in rules for goal in (*rule.antecedents, *rule.conditions))) - needed
+        return needed
+
+    def cut_down_to(self, wanted: Iterable[Predicate]) -> Program:
+        """The program without the rules and facts that these items can do without."""
+        refusing = (goal for each in self.refusals for goal in each.conditions)
+        defaulting = (goal for each in self.parameters if each.default is not None for goal in each.conditions)
+        needed = self.needed_for([*wanted, *self.reached([*refusing, *defaulting])])
+        rules = [rule for rule in self.rules if predicate_of(rule.conclusion) in needed]
+        return replace(self, rules=rules, facts=self.facts.only(needed))

@@ -43,6 +43,8 @@ class ClauseSyntax(NamedTuple):
     head: Phrase
     body: Phrase | None
     weight: float | None = None
+    weight_at: int | None = None  # the offset of a fact's @
+    end: int = 0  # and of its full stop
 
 
 class RefusalSyntax(NamedTuple):
@@ -57,6 +59,22 @@ class ParameterSyntax(NamedTuple):
     default: float | None  # None unless the parameter is open
 
 
+class PruningSyntax(NamedTuple):
+    fact: Phrase
+    item: Phrase
+    goal: Phrase
+    threshold: float
+    place: Place
+
+
+class PoolingSyntax(NamedTuple):
+    size: int
+    item: Phrase
+    given: list[Phrase]
+    conditions: list[Phrase]
+    place: Place
+
+
 @dataclass
 class Module:
     """One file: a rule file, or a grammar that a reader has turned into `facts`."""
@@ -67,6 +85,10 @@ class Module:
     facts: list[Fact] = field(default_factory=list)
     refusals: list[RefusalSyntax] = field(default_factory=list)
     parameters: list[ParameterSyntax] = field(default_factory=list)
+    reweighings: list[Fact] = field(default_factory=list)
+    defaults: list[Fact] = field(default_factory=list)
+    prunings: list[PruningSyntax] = field(default_factory=list)
+    poolings: list[PoolingSyntax] = field(default_factory=list)
     multifile: list[tuple[Name, int]] = field(default_factory=list)
     imports: list[Name] = field(default_factory=list)
     default_rules: list[Name] = field(default_factory=list)

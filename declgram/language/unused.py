@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from declgram.errors import DeclgramError, did_you_mean, warn
 from declgram.language.definitions import Definitions
-from declgram.language.goals import Goal, calls
+from declgram.language.goals import Call, Goal, calls
 from declgram.language.program import GOALS, VOCABULARY, Program, Rule
 from declgram.terms import Predicate
 
@@ -15,6 +15,8 @@ def check_unused(program: Program, all_rules: list[Rule], definitions: Definitio
     goals += (goal for each in program.refusals for goal in each.conditions)
     goals += (goal for each in program.parameters for goal in each.conditions)
     goals += (goal for clauses in program.helpers.values() for clause in clauses for goal in clause.body)
+    goals += program.pooling.conditions if program.pooling else ()
+    goals += (Call(program.pruning.item), Call(program.pruning.goal)) if program.pruning else ()
     used = {call.predicate for call in calls(goals)} | {VOCABULARY, *GOALS}
     facts = program.facts
     listed = {predicate: facts.written[next(iter(terms))].place for predicate, terms in facts.by_predicate.items()}

@@ -18,7 +18,12 @@ def json_line(report: Report, semiring: str, with_derivations: bool = False, **m
     }
     if semiring in ("inside", "best"):
         fields["log_value"] = report.log_values[semiring] if report.proved else None
-    optional = {"unknown_words": list(report.unknown_words), "note": report.note, "error": report.error}
+    optional = {
+        "unknown_words": list(report.unknown_words),
+        "approximate": report.approximate,
+        "note": report.note,
+        "error": report.error,
+    }
     fields |= {key: value for key, value in optional.items() if value}
     if with_derivations:
         fields["derivations"] = [_derivation(shown) for shown in report.derivations]

@@ -53,6 +53,7 @@ class Report:
     unknown_words: tuple[str, ...] = ()
     derivations: list[Shown] = field(default_factory=list)
     size: tuple[int, int] | None = None
+    approximate: bool = False
     note: str | None = None
     error: str | None = None
     warnings: list[str] = field(default_factory=list)
@@ -83,10 +84,15 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
             report.values[semiring] = _weight(value, proof.log_value(semiring))
         else:
             report.values[semiring] = _rounded(value) if semiring == "entropy" else value
+    report.approximate = proof.approximate or bool(task.k and proof.pool_size)
+    notes = ["approximate: unlikely items were pruned by a first pass"] if proof.approximate else []
     if task.k and proof.log_value("best") == math.inf:
-        report.note = "no derivation is the heaviest, since a cycle gains weight"
+        notes.append("no derivation is the heaviest, since a cycle gains weight")
     elif task.k:
-        report.derivations = [_show(derivation, task.views) for derivation in proof.best(task.k)]
+        report.derivations = [_show(derivation, task.views) for derivation in proof.analyses(task.k)]
+        if proof.pool_size and proof.proved:
+            notes.append(f"most probable parses are approximated from the {proof.pool_size} best derivations")
+    report.note = "; ".join(notes) or None
 
 
 def _show(derivation: Derivation, names: tuple[str, ...]) -> Shown:

@@ -8,10 +8,10 @@ from array import array
 from collections.abc import Callable
 from typing import Any
 
-from declgram.backends.native.bridge import DONE, ForestView, Settings, address
+from declgram.backends.native.bridge import DONE, NONE, ForestView, Settings, address
+from declgram.forest.costs import Cheapest, cost_of
 from declgram.forest.forest import Forest
-from declgram.forest.sweeps import Cheapest, cost_of
-from declgram.forest.weight import Weights
+from declgram.forest.weight import Weight, Weights
 from declgram.limits import Limit, LimitMet
 
 
@@ -43,6 +43,20 @@ class NativeSweeps:
         insides, outsides = _per_node(forest, "d", 2), _per_node(forest, "d", 2)
         self._run(self._library.dg_inside, forest, forest.weights, insides, outsides)
         return Weights(insides), Weights(outsides)
+
+    def expected_counts(self, forest: Forest, nodes: array[int]) -> tuple[Weight, array[float]]:
+        total, counts = array("d", [0, 0]), array("d", [0]) * len(nodes)
+        self._run(
+            self._library.dg_expected_counts, forest, forest.weights, nodes, array("I", [len(nodes)]), total, counts
+        )
+        return Weight(*total), counts
+
+    def best_counts(self, forest: Forest, k: int, tilts: array[int]) -> tuple[Weight, array[float]]:
+        total, counts = array("d", [0, 0]), array("d", [0]) * len(forest.facts)
+        self._run(
+            self._library.dg_best_counts, forest, forest.weights, array("I", [min(k, NONE)]), tilts, total, counts
+        )
+        return Weight(*total), counts
 
     def cheapest(self, forest: Forest) -> Cheapest:
         prices, steps, tied = _per_node(forest, "d", 2), _per_node(forest, "I"), _per_node(forest, "B")

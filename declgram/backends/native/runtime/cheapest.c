@@ -2,9 +2,6 @@
 #include "sweep.h"
 
 typedef struct {
-    double cost, size;
-} Price;
-typedef struct {
     Price price;
     Word node;
 } Queued;
@@ -22,8 +19,6 @@ typedef struct {
     VECTOR(Use) uses; /* the steps that stay in the component, chained by the child that they use */
     Words last_use;
 } Auction;
-
-INLINE bool is_cheaper(Price a, Price b) { return a.cost < b.cost || (a.cost == b.cost && a.size < b.size); }
 
 /* Lets a step bid for its conclusion. True if it wins. */
 INLINE bool bid(Auction *auction, Word node, Word step)
@@ -56,24 +51,7 @@ static void take_bids(Auction *auction, Word node)
 static void enqueue(Auction *auction, Word node)
 {
     Queued entry = {auction->best[node], node};
-    PUSH(auction->guard, auction->heap, entry);
-    Queued *heap = auction->heap.at;
-    size_t i = auction->heap.count - 1;
-    for (; i && is_cheaper(entry.price, heap[(i - 1) / 2].price); i = (i - 1) / 2) heap[i] = heap[(i - 1) / 2];
-    heap[i] = entry;
-}
-
-static Queued dequeue(Auction *auction)
-{
-    Queued *heap = auction->heap.at, first = heap[0], last = POP(auction->heap);
-    size_t i = 0;
-    for (size_t child = 1; child < auction->heap.count; i = child, child = 2 * i + 1) {
-        child += child + 1 < auction->heap.count && is_cheaper(heap[child + 1].price, heap[child].price);
-        if (!is_cheaper(heap[child].price, last.price)) break;
-        heap[i] = heap[child];
-    }
-    heap[i] = last;
-    return first;
+    HEAP_PUSH(auction->guard, auction->heap, entry);
 }
 
 static void list_uses(Auction *auction, Component component)
@@ -97,7 +75,8 @@ static void knuth(Auction *auction, Component component)
     for (Word node = component.first; node < component.end; node++)
         if (auction->best[node].cost < INFINITY) enqueue(auction, node);
     while (auction->heap.count) {
-        Queued settled = dequeue(auction);
+        Queued settled = auction->heap.at[0];
+        HEAP_DROP(auction->heap);
         if (is_cheaper(auction->best[settled.node], settled.price)) continue;
         for (Word k = auction->last_use.at[settled.node - component.first]; k; k = auction->uses.at[k].next) {
             spend(auction->guard, 1);
@@ -121,16 +100,9 @@ static void bellman_ford(Auction *auction, Component component)
     }
 }
 
-/* The facts' values are costs. The results are each node's price, its step, and whether another step ties. */
-void cheapest_task(void *data)
+void find_cheapest(Guard *guard, const Forest *forest, Price *best, Word *chosen, uint8_t *tied)
 {
-    Sweep *sweep = data;
-    const Forest *forest = sweep->forest;
-    Auction auction = {.guard = &sweep->guard,
-                       .forest = forest,
-                       .best = sweep->results[0],
-                       .chosen = sweep->results[1],
-                       .tied = sweep->results[2]};
+    Auction auction = {.guard = guard, .forest = forest, .best = best, .chosen = chosen, .tied = tied};
     bool any_negative = false;
     for (Word node = 1; node < forest->nodes; node++) auction.best[node] = (Price){INFINITY, 0};
     for (Word i = 0; i < forest->fact_count; i++) {
@@ -145,4 +117,10 @@ void cheapest_task(void *data)
             (any_negative ? bellman_ford : knuth)(&auction, component);
         }
     }
+}
+
+void cheapest_task(void *data)
+{
+    Sweep *sweep = data;
+    find_cheapest(&sweep->guard, sweep->forest, sweep->results[0], sweep->results[1], sweep->results[2]);
 }

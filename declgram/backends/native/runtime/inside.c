@@ -107,10 +107,7 @@ static double largest_share(const Weight *changes, const Weight *values, size_t 
 {
     double largest = 0;
     for (size_t i = 0; i < count; i++)
-        if (changes[i].mantissa > 0 && !isinf(values[i].mantissa)) {
-            Weight share = {changes[i].mantissa / values[i].mantissa, changes[i].exponent - values[i].exponent};
-            largest = fmax(largest, to_double(share));
-        }
+        if (!isinf(values[i].mantissa)) largest = fmax(largest, ratio(changes[i], values[i]));
     return largest;
 }
 
@@ -197,4 +194,22 @@ void inside_task(void *data)
         .guard = &sweep->guard, .forest = sweep->forest, .inside = sweep->results[0], .outside = sweep->results[1]};
     find_inside(&pass);
     if (pass.outside) find_outside(&pass);
+}
+
+/* The results are some nodes and their number, the total weight, and those nodes' counts, which come zeroed. */
+void expected_counts_task(void *data)
+{
+    Sweep *sweep = data;
+    const Word *nodes = sweep->results[0], *count = sweep->results[1];
+    Weight *total = sweep->results[2];
+    double *counts = sweep->results[3];
+    Pass pass = {.guard = &sweep->guard, .forest = sweep->forest};
+    pass.inside = allocate(pass.guard, pass.forest->nodes, sizeof(Weight));
+    pass.outside = allocate(pass.guard, pass.forest->nodes, sizeof(Weight));
+    find_inside(&pass);
+    *total = pass.inside[pass.forest->nodes - 1];
+    if (total->mantissa == 0 || isinf(total->mantissa)) return;
+    find_outside(&pass);
+    for (Word i = 0; i < *count; i++)
+        counts[i] = ratio(raw_product(pass.inside[nodes[i]], pass.outside[nodes[i]]), *total);
 }

@@ -35,12 +35,47 @@ INLINE bool is_cyclic_step(const Forest *forest, Component component, size_t ste
 typedef struct {
     Guard guard;
     const Forest *forest;
-    void *results[3];
+    void *results[4];
 } Sweep;
+
+typedef struct {
+    double cost, size;
+} Price;
+INLINE bool is_cheaper(Price a, Price b) { return a.cost < b.cost || (a.cost == b.cost && a.size < b.size); }
+
+/* A vector of things that have a price, with the cheapest first. */
+#define HEAP_PUSH(guard, heap, entry)                                                                                  \
+    do {                                                                                                               \
+        PUSH(guard, heap, entry);                                                                                      \
+        size_t slot = (heap).count - 1;                                                                                \
+        for (; slot && is_cheaper((entry).price, (heap).at[(slot - 1) / 2].price); slot = (slot - 1) / 2)              \
+            (heap).at[slot] = (heap).at[(slot - 1) / 2];                                                               \
+        (heap).at[slot] = (entry);                                                                                     \
+    } while (0)
+#define HEAP_DROP(heap)                                                                                                \
+    do {                                                                                                               \
+        size_t slot = 0, last_slot = --(heap).count;                                                                   \
+        for (size_t below = 1; below < last_slot; slot = below, below = 2 * slot + 1) {                                \
+            below += below + 1 < last_slot && is_cheaper((heap).at[below + 1].price, (heap).at[below].price);          \
+            if (!is_cheaper((heap).at[below].price, (heap).at[last_slot].price)) break;                                \
+            (heap).at[slot] = (heap).at[below];                                                                        \
+        }                                                                                                              \
+        (heap).at[slot] = (heap).at[last_slot];                                                                        \
+    } while (0)
+
+/* The facts' values are costs. Gives each node's price, its step, and whether another step ties. */
+void find_cheapest(Guard *, const Forest *, Price *best, Word *chosen, uint8_t *tied);
+
+INLINE double ratio(Weight part, Weight whole)
+{
+    return part.mantissa > 0 ? to_double((Weight){part.mantissa / whole.mantissa, part.exponent - whole.exponent}) : 0;
+}
 
 /* Each is a task for guarded(), and takes a Sweep. */
 void inside_task(void *);
 void cheapest_task(void *);
 void count_task(void *);
+void expected_counts_task(void *);
+void best_counts_task(void *);
 
 #endif

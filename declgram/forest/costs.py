@@ -1,0 +1,42 @@
+"""Weights as costs, by which derivations are ranked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+_COST_UNITS_PER_BIT = 2**40
+
+
+class Cheapest(NamedTuple):
+    """For each node, its cheapest derivation; of equally cheap ones, that with the fewest steps."""
+
+    cost: Sequence[float]  # inf if there is none, -inf if a cycle gains weight
+    size: Sequence[float]
+    step: Sequence[int]
+    tied: Sequence[int]  # whether another step does just as well
+
+
+@lru_cache(maxsize=1 << 16)
+def cost_of(weight: float) -> float:
+    """A weight's negative logarithm in whole units, so that sums are exact and ties do not hang on rounding.
+
+    Rounding up keeps a cycle of weight one from seeming to gain.
+    """
+    if not weight:
+        return math.inf
+    mantissa, exponent = math.frexp(weight)
+    return float(math.ceil(-math.log2(mantissa) * _COST_UNITS_PER_BIT) - exponent * _COST_UNITS_PER_BIT)
+
+
+def step_cost(children: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The cost and size of a derivation, from those of its children."""
+    cost, size = 0.0, 1.0
+    for child_cost, child_size in children:
+        cost += child_cost
+        size += child_size
+    if math.isfinite(cost):
+        return cost, size
+    return (-math.inf if cost < 0 else math.inf), 0.0

@@ -1,0 +1,58 @@
+"""Coarse-to-fine parsing (Charniak and Johnson 2005) for any rule set, as a `prune` declaration asks."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from declgram.deducer import Deducer
+from declgram.language.goals import Call
+from declgram.language.program import GOALS, VOCABULARY, Program, Pruning, Rule
+from declgram.limits import LimitMet, Limits
+from declgram.terms import Term, predicate_of
+from declgram.terms.unification import Bindings, canonical, renamed, substitute
+
+_SECOND_CHANCE = 1e-3  # of the threshold
+
+
+class FirstPass:
+    def __init__(self, program: Program, pruning: Pruning, backend: str, limits: Limits) -> None:
+        self._pruning = pruning
+        self._limits = limits
+        needed = program.cut_down_to([predicate_of(pruning.goal)])
+        accept = Rule("prune", (Call(pruning.goal, pruning.place),), (), "goal", pruning.place)
+        coarse = replace(needed, rules=[*needed.rules, accept], item_predicates=needed.item_predicates | {GOALS[0]})
+        self._deducer = Deducer(coarse, backend, limits)
+
+    def likely_facts(self, facts: Mapping[Term, float]) -> Iterator[dict[Term, float]]:
+        """What the second pass may use; and more, should that prove nothing."""
+        forest, sweeps, _ = self._deducer.deduce(facts)
+        nodes = array("I", range(1, forest.root))
+        try:
+            total, counts = sweeps.expected_counts(forest, nodes)
+        except LimitMet as stop:
+            raise stop.error(self._limits) from None
+        if not self._pruning.threshold or total.mantissa == math.inf:
+            yield self._handed_on(map(forest.term, nodes))
+            return
+        for threshold in (self._pruning.threshold, self._pruning.threshold * _SECOND_CHANCE):
+            yield self._handed_on(
+                forest.term(node) for node, count in zip(nodes, counts, strict=True) if count > threshold
+            )
+
+    def _handed_on(self, terms: Iterator[Term]) -> dict[Term, float]:
+        fact, item, *_ = self._pruning
+        bindings, predicate = Bindings(), predicate_of(item)
+        found: dict[Term, float] = {}
+        for term in terms:
+            if predicate_of(term) == predicate and bindings.unify(item, renamed(term)):
+                found[canonical(fact, bindings.values)] = 1.0
+            bindings.undo(0)
+        return found
+
+
+def second_pass(program: Program, pruning: Pruning, backend: str, limits: Limits) -> Deducer:
+    example = substitute(pruning.fact, lambda _variable: 0)
+    return Deducer(program.cut_down_to([*GOALS, VOCABULARY]), backend, limits, foreseen=[example])
