@@ -1,5 +1,6 @@
 """A declarative grammar engine: one agenda-based prover for any formalism written as inference rules."""
 
+from declgram.derivation.chart import Chart
 from declgram.derivation.derivation import Derivation
 from declgram.derivation.tree import Tree
 from declgram.errors import DeclgramError, DeclgramWarning, LimitError, RefusalError
@@ -13,6 +14,7 @@ from declgram.prover import Prover
 from declgram.terms import Compound, Term, Var
 
 __all__ = [
+    "Chart",
     "Compound",
     "DeclgramError",
     "DeclgramWarning",

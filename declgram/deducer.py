@@ -12,6 +12,7 @@ from declgram.forest.weight import Weight
 from declgram.language.program import Program
 from declgram.limits import Limits
 from declgram.planner import make_plan
+from declgram.planner.plan import Plan
 from declgram.planner.traits import Traits
 from declgram.terms import Predicate, Term
 
@@ -27,6 +28,10 @@ class Deducer:
         self._lock = threading.Lock()
         self._traits = Traits.of(program).admitting(foreseen)
         self._engine = self._start(self._traits)
+
+    @property
+    def plan(self) -> Plan:
+        return make_plan(self._program, self._traits)
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         with self._lock:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from enum import IntEnum
 
@@ -67,6 +69,15 @@ class LimitMet(Exception):
         }[self.limit]
         advice = f"If the work is only large, and not endless, raise {flag}." if flag else None
         return LimitError(f"limit met: {cause}", None, advice)
+
+
+@contextmanager
+def reporting(limits: Limits) -> Iterator[None]:
+    """Turns a limit that is met within into the error that users see."""
+    try:
+        yield
+    except LimitMet as stop:
+        raise stop.error(limits) from None
 
 
 class Deadline:

@@ -14,7 +14,7 @@ from declgram.language.imports import Importer
 from declgram.language.linker import link
 from declgram.language.program import GOALS, VOCABULARY
 from declgram.language.syntax import Fact, Module, Name
-from declgram.limits import LimitMet, Limits
+from declgram.limits import Limits, reporting
 from declgram.prover import Prover
 from declgram.shapes import ANY_SHAPE
 from declgram.shipped import locate
@@ -51,13 +51,11 @@ def load(
     words = _grammar_words(modules, kind)
     if _calls_for_vocabulary(importer.modules):
         module.facts += [Fact(Compound(VOCABULARY.name, (word,))) for word in words]
-    try:
+    with reporting(limits):
         program = link(modules, kind.facts, [without] if isinstance(without, str) else list(without))
         has_shapes = any(ANY_SHAPE.removesuffix(">") in each.source.text for each in modules)
         files = list(dict.fromkeys([file.path.resolve(), *importer.paths]))
         return Prover(program, Vocabulary(program, words, kind.words_of, has_shapes), backend, limits, files)
-    except LimitMet as stop:
-        raise stop.error(limits) from None
 
 
 def _stated_facts(modules: Sequence[Module]) -> list[Term]:

@@ -6,13 +6,13 @@ import math
 import sys
 from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, islice
 from typing import overload
 
-from declgram.backends.engine import Deduction, Size
+from declgram.backends.engine import EVERY_ITEM, Deduction, Size
+from declgram.derivation.chart import Chart
 from declgram.derivation.context import Context
 from declgram.derivation.derivation import Derivation
 from declgram.derivation.pooling import pooled
@@ -28,7 +28,7 @@ from declgram.forest.semiring import Semiring, Value
 from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.weight import Weight
 from declgram.language.values import checked_weight, read_facts, read_literal
-from declgram.limits import Deadline, LimitMet
+from declgram.limits import Deadline, reporting
 from declgram.terms import Predicate, Term, abbreviate, is_ground, order_key, predicate_of
 from declgram.terms.unification import Bindings, canonical, renamed
 
@@ -119,7 +119,7 @@ class Proof:
     def count(self) -> int | float:
         """The exact number of derivations, or `math.inf`."""
         sweeps = PlainSweeps(self._context.limits) if 0 in self._forest.weights else self._deduction.sweeps
-        with self._limits():
+        with reporting(self._context.limits):
             return sweeps.count(self._forest)
 
     @overload
@@ -132,7 +132,7 @@ class Proof:
             return self.proved
         if semiring == "count":
             return self.count()
-        with self._limits():
+        with reporting(self._context.limits):
             if isinstance(semiring, Semiring):
                 deadline = Deadline(self._context.limits.timeout)
                 return evaluation.inside(self._forest, semiring, deadline)[self._forest.root]
@@ -171,12 +171,17 @@ class Proof:
         """The forest alone, which gives the facts' counts under new weights quickly."""
         return KeptForest(self._forest, self._deduction.sweeps, self._context.limits)
 
+    def chart(self, whole: bool = False) -> Chart:
+        """The items that derivations use, with their steps; or the `whole` chart, with those that lead to no goal."""
+        deduction = self._deduce(EVERY_ITEM) if whole else self._deduction
+        return Chart(deduction._replace(forest=self._reweighed(deduction.forest)), self._context)
+
     def items(self, pattern: Term) -> list[Item]:
         """In term order: the items that unify with a pattern, useful or not, or the facts that derivations use."""
         pattern = renamed(read_literal(pattern))
         predicate, program = predicate_of(pattern), self._context.program
         if predicate in program.item_predicates:
-            unweighed, sweeps, _ = self._deduce(predicate)
+            unweighed, sweeps, *_ = self._deduce(predicate)
             forest = self._reweighed(unweighed)
             nodes: Sequence[int] = range(1, forest.root)
         elif predicate in program.fact_predicates:
@@ -184,7 +189,7 @@ class Proof:
         else:
             advice = did_you_mean(str(predicate), map(str, program.item_predicates | program.fact_predicates))
             raise DeclgramError(f"{predicate} is neither an item nor a fact", None, advice)
-        with self._limits():
+        with reporting(self._context.limits):
             insides, outsides = sweeps.inside_outside(forest)
         total, bindings, found = insides[forest.root], Bindings(), []
         for node in nodes:
@@ -232,12 +237,12 @@ class Proof:
 
     @cached_property
     def _cheapest(self) -> Cheapest:
-        with self._limits():
+        with reporting(self._context.limits):
             return self._deduction.sweeps.cheapest(self._forest)
 
     @cached_property
     def _inside(self) -> Weight:
-        with self._limits():
+        with reporting(self._context.limits):
             return self._deduction.sweeps.inside(self._forest)[self._forest.root]
 
     def _weight(self, semiring: str) -> Weight:
@@ -254,10 +259,3 @@ class Proof:
         return forest.weight_of(
             forest.root, lambda n: (n, forest.children(cheapest.step[n]) if forest.steps_of(n) else [])
         )
-
-    @contextmanager
-    def _limits(self) -> Iterator[None]:
-        try:
-            yield
-        except LimitMet as stop:
-            raise stop.error(self._context.limits) from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -39,6 +40,7 @@ class Prover:
         self.files = tuple(files)
         self._program = program
         self._vocabulary = vocabulary
+        self._backend = backend
         self._limits = limits
         self._database = Database(program)
         self._grammar_has_words = not LATTICE_FACTS.isdisjoint(program.facts.by_predicate)
@@ -100,6 +102,25 @@ class Prover:
             if not self._first_pass or proof.proved:
                 break
         return proof
+
+    @property
+    def program(self) -> Program:
+        """The linked rules and facts, for declgram's own tools. Its shape may change from release to release."""
+        return self._program
+
+    def plan(self) -> str:
+        """For each rule and each literal that can trigger it, what is looked up in which order."""
+        return str(self._deducer.plan)
+
+    def vocabulary(self) -> list[str]:
+        """The words that the grammar lists, sorted. A helper `vocabulary/1` may allow others."""
+        return self._vocabulary.listed(self._context({}))
+
+    def with_facts(self, facts: Facts) -> Prover:
+        """A prover whose grammar has these facts too, so that what follows from them is deduced only once."""
+        added = [fact for fact in read_facts(facts) if self._rules_see(fact)]
+        program = replace(self._program, facts=Listing([*self._program.facts.written.values(), *added]))
+        return Prover(program, self._vocabulary, self._backend, self._limits, self.files)
 
     def weights(self) -> dict[Term, float]:
         """Every listed fact, also those of weight zero."""

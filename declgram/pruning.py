@@ -10,7 +10,7 @@ from dataclasses import replace
 from declgram.deducer import Deducer
 from declgram.language.goals import Call
 from declgram.language.program import GOALS, VOCABULARY, Program, Pruning, Rule
-from declgram.limits import LimitMet, Limits
+from declgram.limits import Limits, reporting
 from declgram.terms import Term, predicate_of
 from declgram.terms.unification import Bindings, canonical, renamed, substitute
 
@@ -28,12 +28,10 @@ class FirstPass:
 
     def likely_facts(self, facts: Mapping[Term, float]) -> Iterator[dict[Term, float]]:
         """What the second pass may use; and more, should that prove nothing."""
-        forest, sweeps, _ = self._deducer.deduce(facts)
+        forest, sweeps, *_ = self._deducer.deduce(facts)
         nodes = array("I", range(1, forest.root))
-        try:
+        with reporting(self._limits):
             total, counts = sweeps.expected_counts(forest, nodes)
-        except LimitMet as stop:
-            raise stop.error(self._limits) from None
         if not self._pruning.threshold or total.mantissa == math.inf:
             yield self._handed_on(map(forest.term, nodes))
             return

@@ -25,6 +25,12 @@ class Vocabulary:
         is_derived = VOCABULARY in program.helpers or VOCABULARY in program.item_predicates
         self._needs_solving = is_derived or not all(map(is_ground, listed))
 
+    def listed(self, context: Context) -> list[str]:
+        words = set(self._words)
+        if VOCABULARY in context.program.item_predicates:
+            words.update(arguments(item)[0] for item in context.items_of(VOCABULARY))
+        return sorted(word for word in words if isinstance(word, str))
+
     def unknown(self, words: Sequence[str], brought: Sequence[Term], context: Context) -> list[str]:
         """Without a vocabulary, no word is unknown. A sentence's own facts may make words known."""
         if not self._words and not self._needs_solving:

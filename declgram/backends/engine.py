@@ -21,6 +21,8 @@ from declgram.terms.unification import canonical
 _RECENT_ITEMS = 1_000
 _EXAMPLES = 3
 
+EVERY_ITEM = Predicate("$every", 0)  # as `also`: keep the whole chart, and its history
+
 
 class Size(NamedTuple):
     """The work that a sentence took, useful or not. What is done once for the grammar does not count."""
@@ -29,10 +31,16 @@ class Size(NamedTuple):
     steps: int
 
 
+class History(NamedTuple):
+    agenda: Sequence[int] = ()  # the nodes of the sentence's items, in the order they were found
+    seconds: Sequence[float] = ()  # by rule
+
+
 class Deduction(NamedTuple):
     forest: Forest
     sweeps: Sweeps
     size: Size = Size(0, 0)
+    history: History = History()
 
 
 class Engine(Protocol):
@@ -43,6 +51,10 @@ class Engine(Protocol):
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
         """The sentence's `inside` or `best` value alone, if there is a quicker way to it than by the forest."""
+
+
+def kept_whole(also: Predicate | None, plan: Plan) -> list[Predicate]:
+    return sorted(plan.program.item_predicates) if also == EVERY_ITEM else [also] if also else []
 
 
 class Fault(IntEnum):

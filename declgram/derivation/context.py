@@ -41,14 +41,14 @@ class Context:
     def solving(self, what: str) -> Iterator[Solver]:
         """A solver whose errors say that they arose in `what`."""
         try:
-            yield Solver(self._database, self.facts, Deadline(self.limits.timeout), self._items_of)
+            yield Solver(self._database, self.facts, Deadline(self.limits.timeout), self.items_of)
         except FaultMet as stop:
             raise stop.error(what, None) from None
         except LimitMet as stop:
             error = stop.error(self.limits)
             raise LimitError(f"{error.cause}, in {what}", None, error.advice) from None
 
-    def _items_of(self, predicate: Predicate) -> list[Term]:
+    def items_of(self, predicate: Predicate) -> list[Term]:
         if predicate in self.program.item_predicates and predicate not in self._items:
             forest = self._forest_with(predicate)
             terms = map(forest.term, range(1, forest.root))

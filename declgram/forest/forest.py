@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import TypeVar
@@ -48,6 +48,10 @@ class Forest:
     def children(self, step: int) -> list[int]:
         start = step * (self.width + 1) + 1
         return [child for child in self.steps[start : start + self.width] if child != NO_CHILD]
+
+    def nodes_of(self, terms: Iterable[Term]) -> list[int]:
+        numbers = {self.term(node): node for node in range(1, self.root)}
+        return [numbers[term] for term in terms]
 
     def weight_of(self, top: Part, expand: Callable[[Part], tuple[int, Sequence[Part]]]) -> Weight:
         """The weight of one derivation. `expand` gives each part's node and the parts below it, which may be shared."""

@@ -12,7 +12,7 @@ from zlib import crc32
 from declgram.errors import DeclgramError
 from declgram.forest.forest import Forest
 from declgram.forest.sweeps import Sweeps
-from declgram.limits import LimitMet, Limits
+from declgram.limits import Limits, reporting
 from declgram.terms import Term, show
 
 if TYPE_CHECKING:
@@ -51,13 +51,11 @@ class KeptForest:
         if k is not None and k < 1:
             raise DeclgramError(f"k must be at least 1, not {k}")
         forest = self._forest if weights is None else replace(self._forest, weights=self._checked(weights))
-        try:
+        with reporting(self._limits):
             if k:
                 total, counts = self._sweeps.best_counts(forest, k, self._tilts)
             else:
                 total, counts = self._sweeps.expected_counts(forest, forest.facts)
-        except LimitMet as stop:
-            raise stop.error(self._limits) from None
         return Counts(total.log, counts)
 
     def _checked(self, weights: Sequence[float] | NDArray[float64]) -> array[float]:

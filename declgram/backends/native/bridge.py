@@ -12,9 +12,9 @@ from typing import Any
 from declgram import limits as fixed
 from declgram.limits import Limits
 
-NONE = 0xFFFFFFFF
+NONE, EVERY_RELATION = 0xFFFFFFFF, 0xFFFFFFFE
 DONE, REFUSED, CANNOT_FOLD = 0, 40, 42
-FOLDINGS = {None: 0, "inside": 1, "best": 2}
+MODES = {None: 0, "inside": 1, "best": 2, "timed": 3}
 NODE_WORDS, NODE_ORIGIN = 6, 3
 _PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals")
 _AnyMemory = ctypes.c_char * (sys.maxsize // 2)  # one type for every view, since ctypes is slow to make types
@@ -68,7 +68,7 @@ class View(ctypes.Structure):
 
 class Report(ctypes.Structure):
     _fields_ = (
-        *_members(View, "steps first_step cycles facts weights node_terms terms items"),
+        *_members(View, "steps first_step cycles facts weights node_terms terms items agenda seconds"),
         *_members(c_uint32, "item_count step_count rule culprit culprit_place"),
     )
 

@@ -55,9 +55,14 @@ def _relations(layout: Layout) -> tuple[list[str], list[str]]:
     for predicate, number in layout.relations.items():
         joins = [index for index, join in enumerate(plan.joins) if join.trigger.predicate == predicate]
         if joins:
-            calls = "".join(f"    join_{index}(e, node);\n" for index in joins)
+            calls = "".join(f"    run_join(e, join_{index}, node);\n" for index in joins)
             triggers.append(f"static void trigger_{number}(Engine *e, Word node)\n{{\n{calls}}}\n")
-        roles = (predicate in open_predicates, predicate in GOALS, predicate == REFUSED)
+        roles = (
+            predicate in plan.program.item_predicates,
+            predicate in open_predicates,
+            predicate in GOALS,
+            predicate == REFUSED,
+        )
         specs.append(
             _fields(
                 (

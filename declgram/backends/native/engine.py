@@ -9,7 +9,17 @@ from collections.abc import Mapping
 from ctypes import byref, c_uint32, c_void_p
 from typing import Any
 
-from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Size, Wreckage, explain_stop
+from declgram.backends.engine import (
+    EVERY_ITEM,
+    Deduction,
+    Fault,
+    FaultMet,
+    History,
+    Refused,
+    Size,
+    Wreckage,
+    explain_stop,
+)
 from declgram.backends.native import bridge
 from declgram.backends.native.codec import Reader, Script
 from declgram.backends.native.compiler import load_library
@@ -60,14 +70,17 @@ class NativeEngine:
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         state = self._take_state()
-        if state.sentence is not facts:
-            self._run(state, self._sentence_script(facts))
+        if state.sentence is not facts or also == EVERY_ITEM:
+            self._run(state, self._sentence_script(facts), "timed" if also == EVERY_ITEM else None)
             state.sentence = facts
         report = bridge.Report()
-        relation = c_uint32(self._layout.relations[also] if also else bridge.NONE)
-        self._check(state, self._library.dg_forest(state.pointer, relation, byref(report)))
+        relation = (
+            bridge.EVERY_RELATION if also == EVERY_ITEM else self._layout.relations[also] if also else bridge.NONE
+        )
+        self._check(state, self._library.dg_forest(state.pointer, c_uint32(relation), byref(report)))
         self._state = state
-        return Deduction(self._forest(report), self._sweeps, Size(report.item_count, report.step_count))
+        history = History(report.agenda.copy(), report.seconds.copy("d"))
+        return Deduction(self._forest(report), self._sweeps, Size(report.item_count, report.step_count), history)
 
     def _take_state(self) -> _State:
         """Work that stops may leave the runtime halfway through anything, so a state is put back only on success."""
@@ -91,7 +104,7 @@ class NativeEngine:
         self._run(state, self._layout.script)
         return state
 
-    def _run(self, state: _State, script: Script, fold: str | None = None) -> Weight | None:
+    def _run(self, state: _State, script: Script, mode: str | None = None) -> Weight | None:
         state.sentence = None
         new_atoms = self._layout.atoms.names[state.atoms_known :]
         state.atoms_known += len(new_atoms)
@@ -103,7 +116,7 @@ class NativeEngine:
         )
         data = bridge.Input(*map(bridge.address, arrays), len(new_atoms), len(script.words))
         value = array("d", [0, 0])
-        status = self._library.dg_deduce(state.pointer, byref(data), bridge.FOLDINGS[fold], bridge.address(value))
+        status = self._library.dg_deduce(state.pointer, byref(data), bridge.MODES[mode], bridge.address(value))
         if status == bridge.CANNOT_FOLD:
             return None
         self._check(state, status)

@@ -8,7 +8,18 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 
 from declgram import limits as fixed
-from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Size, Wreckage, explain_stop
+from declgram.backends.engine import (
+    EVERY_ITEM,
+    Deduction,
+    Fault,
+    FaultMet,
+    History,
+    Refused,
+    Size,
+    Wreckage,
+    explain_stop,
+    kept_whole,
+)
 from declgram.backends.prolog import connection
 from declgram.backends.prolog.translation import Translation, most_general
 from declgram.backends.prolog.wire import Wire
@@ -40,16 +51,20 @@ class PrologEngine:
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         chart, self._chart = self._chart or self._stage_grammar(), None  # one that stops halfway is not used again
         size = chart.deduce("sentence", {SENTENCE_BEGINS: 1.0, **facts})
-        lines = chart.ask("forest", map(most_general, (*GOALS, *([also] if also else []))))
+        lines = chart.ask("forest", map(most_general, (*GOALS, *kept_whole(also, self._plan))))
         self._chart = chart
-        return Deduction(self._forest(lines, chart.wire, {**self._listed, **facts}), PlainSweeps(self._limits), size)
+        forest, terms = self._forest(lines, chart.wire, {**self._listed, **facts})
+        history = History()
+        if also == EVERY_ITEM:
+            history = History(forest.nodes_of(terms[line.split()[0]] for line in chart.ask("wreckage", [])))
+        return Deduction(forest, PlainSweeps(self._limits), size, history)
 
     def _stage_grammar(self) -> _Chart:
         chart = _Chart(self._plan, self._limits)
         chart.deduce("grammar", {GRAMMAR_BEGINS: 1.0, **self._listed})
         return chart
 
-    def _forest(self, lines: list[str], wire: Wire, weights: dict[Term, float]) -> Forest:
+    def _forest(self, lines: list[str], wire: Wire, weights: dict[Term, float]) -> tuple[Forest, dict[str, Term]]:
         terms: dict[str, Term] = {}
         for _, node, declaration, tokens in (line.split(maxsplit=3) for line in lines if line.startswith("node")):
             terms[node] = wire.read(tokens)
@@ -62,7 +77,8 @@ class PrologEngine:
         goals, also = (
             [term for group in groups for term in group] for groups in (roots[: len(GOALS)], roots[len(GOALS) :])
         )
-        return trim(goals, also, steps.__getitem__, weights, [rule.name for rule in self._plan.rules], self._plan.width)
+        names = [rule.name for rule in self._plan.rules]
+        return trim(goals, also, steps.__getitem__, weights, names, self._plan.width), terms
 
 
 class _Chart:

@@ -5,8 +5,20 @@ from __future__ import annotations
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
+from time import perf_counter
 
-from declgram.backends.engine import Deduction, Fault, FaultMet, Refused, Size, Wreckage, explain_stop
+from declgram.backends.engine import (
+    EVERY_ITEM,
+    Deduction,
+    Fault,
+    FaultMet,
+    History,
+    Refused,
+    Size,
+    Wreckage,
+    explain_stop,
+    kept_whole,
+)
 from declgram.backends.python.relation import Relation
 from declgram.backends.python.solver import Database, Solver
 from declgram.forest.sweeps import PlainSweeps
@@ -53,8 +65,10 @@ class PythonEngine:
         chart = _Chart(self, self._grammar, {SENTENCE_BEGINS: 1.0, **facts})
         goals = [term for goal in GOALS for term in chart.rows(goal)]
         names = [rule.name for rule in self.plan.rules]
-        forest = trim(goals, chart.rows(also) if also else [], chart.steps_of, chart.weights, names, self.plan.width)
-        return Deduction(forest, PlainSweeps(self.limits), chart.size)
+        others = [term for predicate in kept_whole(also, self.plan) for term in chart.rows(predicate)]
+        forest = trim(goals, others, chart.steps_of, chart.weights, names, self.plan.width)
+        history = History(forest.nodes_of(chart.items), chart.seconds) if also == EVERY_ITEM else History()
+        return Deduction(forest, PlainSweeps(self.limits), chart.size, history)
 
 
 class _Chart:
@@ -72,11 +86,16 @@ class _Chart:
         self.weights: ChainMap[Term, float] = base.weights.new_child(dict(facts)) if base else ChainMap(dict(facts))
         self._agenda = [fact for fact, weight in facts.items() if weight]
         self._rules_of_items: list[int] = []
+        self.seconds = [0.0] * len(engine.plan.rules)
         self._run()
 
     @property
     def size(self) -> Size:
         return Size(len(self._rules_of_items), self._step_count)
+
+    @property
+    def items(self) -> list[Term]:
+        return self._agenda[len(self._agenda) - len(self._rules_of_items) :]
 
     def rows(self, predicate: Predicate) -> list[Term]:
         return [row for layer in self._layers for row in layer._relations[predicate].rows]
@@ -90,10 +109,11 @@ class _Chart:
             for trigger in self._agenda:  # which grows as we go
                 self._relations[predicate_of(trigger)].rows.append(trigger)
                 for join in self._engine.joins[predicate_of(trigger)]:
-                    rule = join.rule
+                    rule, started = join.rule, perf_counter()
                     if self._bindings.unify(join.trigger.term, renamed(trigger)):
                         self._join(join, 0, trigger, {join.trigger.child: trigger})
                     self._bindings.undo(0)
+                    self.seconds[rule] += perf_counter() - started
         except (LimitMet, FaultMet, Refused) as stop:
             wreckage = Wreckage(rule, self._rules_of_items, lambda index: self._agenda[fact_count + index])
             raise explain_stop(stop, wreckage, self._engine.plan, self._engine.limits) from None

@@ -119,12 +119,12 @@ typedef struct {
 
 /* What trim() leaves for Python to copy. */
 typedef struct {
-    Words first_step, cycles, facts, node_terms, terms;
+    Words first_step, cycles, facts, node_terms, terms, agenda;
     VECTOR(double) weights;
     Table moved;
 } Export;
 
-typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST } Folding;
+typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST, KEEP_TIMED_FOREST } Folding;
 typedef struct {
     Folding folding;
     VECTOR(Weight) values, solution;
@@ -137,7 +137,7 @@ typedef struct Engine Engine;
 /* What the emitted code tells the runtime about its plan. */
 typedef struct {
     Word name, arity, shard_argument;
-    bool is_open, is_goal, is_refusal;
+    bool is_item, is_open, is_goal, is_refusal;
     void (*trigger)(Engine *, Word node);
 } RelationSpec;
 typedef struct {
@@ -189,6 +189,7 @@ struct Engine {
 
     Word rule, culprit_place; /* for messages */
     Term culprit;
+    VECTOR(double) seconds; /* by rule; empty unless the sentence is timed */
     Export export;
     Fold fold;
 };
@@ -314,6 +315,13 @@ bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);
 void begin_sentence(Engine *);
 
+INLINE void run_join(Engine *e, void (*join)(Engine *, Word), Word trigger)
+{
+    double started = UNLIKELY(e->seconds.count) ? now() : 0;
+    join(e, trigger);
+    if (UNLIKELY(e->seconds.count)) e->seconds.at[e->rule] += now() - started;
+}
+
 INLINE const Term *row_of(const Engine *e, Word node) { return e->rows.at + e->nodes.at[node].row; }
 INLINE int layer_of(const Engine *e, Word node) { return node < e->grammar_nodes ? GRAMMAR : SENTENCE; }
 
@@ -343,6 +351,7 @@ Weight folded_value(const Engine *);
 
 /* trim.c */
 void group_steps(Engine *);
+#define EVERY_RELATION (NONE - 1)
 void trim(Engine *, Word also_relation);
 void clear_export(Engine *);
 Term export_term(Engine *, Term);

@@ -22,7 +22,7 @@ typedef struct {
     uint64_t bytes;
 } View;
 typedef struct {
-    View steps, first_step, cycles, facts, weights, node_terms, terms, items;
+    View steps, first_step, cycles, facts, weights, node_terms, terms, items, agenda, seconds;
     Word item_count, step_count, rule, culprit, culprit_place;
 } Report;
 #define VIEW(v) ((View){(v).at, (v).count * sizeof *(v).at})
@@ -80,7 +80,9 @@ static void deduce_task(void *data)
     Engine *e = request->engine;
     if (e->relations) begin_sentence(e);
     else open_chart(e);
-    begin_fold(e, (Folding)request->number);
+    bool is_timed = request->number == KEEP_TIMED_FOREST;
+    ZEROED(&e->guard, e->seconds, is_timed ? plan.rules : 0);
+    begin_fold(e, is_timed ? KEEP_FOREST : (Folding)request->number);
     read_atoms(e, request->input);
     read_script(e, request->input);
     run_agenda(e);
@@ -99,6 +101,8 @@ static void forest_task(void *data)
                                 .weights = VIEW(out->weights),
                                 .node_terms = VIEW(out->node_terms),
                                 .terms = VIEW(out->terms),
+                                .agenda = VIEW(out->agenda),
+                                .seconds = VIEW(e->seconds),
                                 .item_count = (Word)e->items,
                                 .step_count = TOP(e->by_conclusion[SENTENCE].first)};
 }
@@ -135,7 +139,7 @@ EXPORT Status dg_deduce(Engine *e, const Input *input, Folding folding, Weight *
 {
     start_clock(&e->guard);
     Status status = guarded(&e->guard, deduce_task, &(Request){e, input, folding, NULL});
-    if (status == DONE && folding) *value = folded_value(e);
+    if (status == DONE && e->fold.folding) *value = folded_value(e);
     return status;
 }
 

@@ -12,7 +12,7 @@ struct Block {
     _Alignas(16) size_t bytes;
 };
 
-static double now(void)
+double now(void)
 {
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);

@@ -67,6 +67,7 @@ typedef struct {
 
 _Noreturn void stop(Guard *, Status);
 void poll_guard(Guard *);
+double now(void);
 void start_clock(Guard *);
 
 /* Runs task(data) without Python's lock, and says how it ended. */

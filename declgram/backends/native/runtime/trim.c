@@ -51,6 +51,7 @@ void clear_export(Engine *e)
 {
     Export *out = &e->export;
     out->first_step.count = out->cycles.count = out->facts.count = out->node_terms.count = out->weights.count = 0;
+    out->agenda.count = 0;
     table_clear(&e->guard, &out->moved);
     ZEROED(&e->guard, out->terms, 1);
 }
@@ -200,11 +201,12 @@ void trim(Engine *e, Word also_relation)
     e->steps.count = 0;
     PUSH(&e->guard, e->export.first_step, 0);
     end_node(e, 0); /* node 0 */
-    for (Word relation = 0; relation < plan.relation_count; relation++)
-        for (size_t i = 0;
-             (plan.relations[relation].is_goal || relation == also_relation) && i < e->relations[relation].nodes.count;
-             i++)
+    for (Word relation = 0; relation < plan.relation_count; relation++) {
+        const RelationSpec *spec = &plan.relations[relation];
+        bool is_kept = spec->is_goal || relation == also_relation || (also_relation == EVERY_RELATION && spec->is_item);
+        for (size_t i = 0; is_kept && i < e->relations[relation].nodes.count; i++)
             search_from(e, &search, e->relations[relation].nodes.at[i]);
+    }
     for (Word relation = 0; relation < plan.relation_count; relation++)
         for (size_t i = 0; plan.relations[relation].is_goal && i < e->relations[relation].nodes.count; i++) {
             push_words(&e->guard, &e->steps,
@@ -212,6 +214,9 @@ void trim(Engine *e, Word also_relation)
             for (Word child = 1; child < plan.width; child++) PUSH(&e->guard, e->steps, 0);
         }
     end_node(e, 0); /* the root */
+    for (size_t node = e->first_item; also_relation == EVERY_RELATION && node < e->nodes.count; node++)
+        if (!plan.relations[e->nodes.at[node].relation].is_open)
+            PUSH(&e->guard, e->export.agenda, search.state.at[node] & ~FINISHED);
     export_nodes(e);
     release(&e->guard, search.state.at);
     release(&e->guard, search.stack.at);
