@@ -7,10 +7,13 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
+from declgram.formats.cfg_writing import bracketed
 from declgram.formats.cursor import terminal, unquoted
 from declgram.formats.kind import START, Kind
+from declgram.formats.slots import Grammar, Slot
 from declgram.formats.weights import check_sums, read_weight
 from declgram.language.syntax import Fact, Module, Name
+from declgram.shapes import is_shape
 from declgram.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 
 _TOKEN = re.compile(
@@ -36,6 +39,7 @@ class _Production(NamedTuple):
     children: list[Term]
     weight: float | None
     place: Place
+    last: _Token
 
 
 def read_cfg(source: Source) -> Module:
@@ -57,7 +61,9 @@ def words_of(facts: Iterable[Term]) -> Iterator[str]:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._module = Module(source, kind=Name("cfg", Place(source, 0)))
+        self._module = Grammar(
+            source, kind=Name("cfg", Place(source, 0)), endings=(".pcfg", ".cfg"), weighs_all_or_none=True
+        )
         self._productions: list[_Production] = []
         self._start: Name | None = None
         self._first_use: dict[str, _Token] = {}
@@ -77,10 +83,13 @@ class _Reader:
         if weighted or any(production.weight is not None for production in self._productions):
             self._check_weights()
         self._check_symbols(start)
-        self._module.facts = [Fact(Compound("start", (start.text,)), None, start.place)] + [
-            Fact(Compound("production", (parent, make_list(children))), weight, place)
-            for parent, children, weight, place in self._productions
-        ]
+        self._module.facts = [Fact(Compound("start", (start.text,)), None, start.place)]
+        for parent, children, weight, place, last in self._productions:
+            self._module.facts.append(
+                fact := Fact(Compound("production", (parent, make_list(children))), weight, place)
+            )
+            begin = last.end() if weight is None else last.start("weight")
+            self._module.slots.append(Slot((fact,), begin, last.end(), bracketed))
         return self._module
 
     def _place(self, token: _Token) -> Place:
@@ -122,7 +131,7 @@ class _Reader:
             kind = token.lastgroup if token else "bar"
             if kind == "bar" or token is None:
                 place = self._place(tokens[min(opener + 1, index - 1)])
-                self._productions.append(_Production(parent, children, weight, place))
+                self._productions.append(_Production(parent, children, weight, place, tokens[index - 1]))
                 children, weight, opener = [], None, index
             elif weight is not None or kind in ("arrow", "stray"):
                 raise self._unexpected(token, weight is not None)
@@ -148,13 +157,14 @@ class _Reader:
     def _check_weights(self) -> None:
         totals: dict[str, float] = {}
         places: dict[str, Place] = {}
-        for parent, children, weight, place in self._productions:
+        for parent, children, weight, place, _ in self._productions:
             if weight is None:
                 written = " ".join(repr(arguments(c)[0]) if isinstance(c, Compound) else str(c) for c in children)
                 advice = "In a weighted grammar, every alternative ends with its weight: [0.5]"
                 raise DeclgramError(f"{parent} -> {written} has no probability", place, advice)
-            totals[parent] = totals.get(parent, 0.0) + weight
-            places.setdefault(parent, place)
+            if not any(isinstance(child, Compound) and is_shape(str(child.args[0])) for child in children):
+                totals[parent] = totals.get(parent, 0.0) + weight
+                places.setdefault(parent, place)
         check_sums((Name(symbol, places[symbol]), total) for symbol, total in totals.items())
 
     def _check_symbols(self, start: Name) -> None:

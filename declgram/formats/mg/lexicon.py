@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
-from declgram.language.syntax import Fact, Module, Name
+from declgram.formats.slots import Grammar
+from declgram.language.syntax import Fact, Name
 from declgram.terms import Compound, Term, make_list
 
 # From the marks before and after a name to its functor, and the side that the marks give, if any.
@@ -52,7 +53,7 @@ class Lexicon:
     """Gathers the statements of one file. The two advices say how its notation writes an entry and a start."""
 
     def __init__(self, source: Source, entry_advice: str, start_advice: str) -> None:
-        self._module = Module(source, kind=Name("mg", Place(source, 0)))
+        self._module = Grammar(source, kind=Name("mg", Place(source, 0)))
         self._entry_advice = entry_advice
         self._start_advice = start_advice
         self._starts: dict[str, Place] = {}
@@ -94,7 +95,7 @@ class Lexicon:
         term = Compound("adjoin", (side, _feature_list(modifier, place), _feature_list(target, place)))
         self._module.facts.append(Fact(term, weight, place))
 
-    def finish(self) -> Module:
+    def finish(self) -> Grammar:
         top = Place(self._module.source, 0)
         if not self._offered["category"]:
             raise DeclgramError("this lexicon has no entries", top, self._entry_advice)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections import deque
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from declgram.errors import DeclgramError, Place, Source, warn
@@ -46,7 +47,7 @@ def read_prolog(source: Source) -> Module:
             lexicon.add_start(_Clause(tokens).start())
         elif texts[0] == "[" or any(text in _CONNECTIVES for text in head):
             _Clause(tokens).add_to(lexicon)
-    return lexicon.finish()
+    return replace(lexicon.finish(), comment="%")
 
 
 def _clauses(source: Source) -> Iterator[list[_Token]]:

@@ -1,0 +1,58 @@
+"""Finds and writes the `.dg` statements of a saved model, in a `.dg` file or in another format's `#dg:` lines."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from declgram.errors import Place
+from declgram.formats.slots import Slot
+from declgram.language.syntax import ClauseSyntax, Fact, Name
+from declgram.terms import Term, show
+from declgram.terms.unification import canonical
+
+_QUOTED = r"'(?:[^'\\\n]|\\.|'')*+'"
+_NAME = re.compile(rf"{_QUOTED}|\w+")
+_STATEMENT = re.compile(rf"(?:\s|#.*)*+((?:{_QUOTED}|#.*|=\.\.|[0-9]\.[0-9]|[^.])*+\.)")
+_WEIGHT = re.compile(rf"(?:{_QUOTED}|#.*|@[<>=]|[^@])*+@(?:[\s(-]|#.*)*+([0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)")
+_BEFORE_ON_ITS_LINE = re.compile(r"\s*(?:[#%]dg: \s*)?")
+
+
+class Edit(NamedTuple):
+    start: int
+    end: int
+    text: str
+
+
+def statement(keyword: str, term: Term, weight: float | None = None) -> str:
+    """`keyword` is empty for a fact."""
+    return f"{keyword} {show(canonical(term))}{'' if weight is None else f' @ {weight!r}'}.".lstrip()
+
+
+def clause_slot(clause: ClauseSyntax) -> Slot:
+    fact = Fact(clause.head.term, clause.weight, clause.head.place)
+    if clause.weight_at is None:
+        return Slot((fact,), clause.end, clause.end, repr, " @ %s")
+    return weight_slot(fact, clause.head.place._replace(offset=clause.weight_at))
+
+
+def weight_slot(fact: Fact, place: Place) -> Slot:
+    """Of the first weight after `place`."""
+    found = _WEIGHT.match(place.source.text, place.offset)
+    assert found
+    return Slot((fact,), *found.span(1), repr)
+
+
+def renaming(name: Name, new: str) -> Edit:
+    found = _NAME.match(name.place.source.text, name.place.offset)
+    assert found
+    return Edit(*found.span(), show(new))
+
+
+def removal(place: Place, text: str) -> Edit:
+    """Takes out the statement around `place`, with its line if it stands alone. `text` is the whole file."""
+    start, end = next(each.span(1) for each in _STATEMENT.finditer(place.source.text) if each.end() > place.offset)
+    line_start, line_end = text.rfind("\n", 0, start) + 1, text.find("\n", end) + 1 or len(text)
+    if _BEFORE_ON_ITS_LINE.fullmatch(text, line_start, start) and not text[end:line_end].strip():
+        return Edit(line_start, line_end, "")
+    return Edit(start, end, "")
