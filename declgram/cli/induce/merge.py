@@ -1,0 +1,83 @@
+"""`declgram induce merge`"""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from declgram.cli.output import write_line
+from declgram.cli.sentences import read_sentences
+from declgram.cli.status import SUCCESS
+from declgram.errors import DeclgramError
+from declgram.files import check_writable, write_atomically
+from declgram.learn.merging import Induced, induce
+from declgram.learn.merging.induction import BEAM
+
+
+@click.command()
+@click.argument("corpus")
+@click.option("-o", "--output", required=True, metavar="OUT", help="The grammar to write: a .pcfg or .cfg file.")
+@click.option(
+    "--beam", type=click.IntRange(min=1), default=BEAM, show_default=True, metavar="N", help="Wider searches longer."
+)
+@click.option(
+    "--prior-weight",
+    type=click.FloatRange(min=0, min_open=True),
+    default=1.0,
+    show_default=True,
+    metavar="W",
+    help="What a bit of grammar costs, in bits of corpus. Higher generalises more.",
+)
+@click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line.")
+def merge(corpus: str, output: str, beam: int, prior_weight: float, format: str) -> int:
+    """Learn a context-free grammar by Bayesian model merging.
+
+    CORPUS has one sentence a line; - is standard input. Each operation is listed with the bits that it saves.
+    """
+    out = Path(output)
+    _check_output(out, Path(corpus))
+    sentences = list(read_sentences((), [corpus])[0])
+    with _progress() as progress:
+        induced = induce(sentences, beam=beam, prior_weight=prior_weight, progress=progress)
+    write_atomically(out, induced.text)
+    for line in _as_json(induced) if format == "json" else _as_text(induced):
+        write_line(line)
+    return SUCCESS
+
+
+def _check_output(out: Path, corpus: Path) -> None:
+    check_writable(out)
+    if out.resolve() == corpus.resolve():
+        raise DeclgramError(f"the grammar would replace the corpus {corpus}", None, "Give -o another name.")
+    if out.suffix.lower() not in (".pcfg", ".cfg") and (out.is_file() or not out.exists()):
+        raise DeclgramError(f"{out} could not be read back as a grammar", None, "Let its name end in .pcfg or .cfg.")
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[float], None]]:
+    if not sys.stderr.isatty():
+        yield lambda _bits: None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("searching") as status:
+        yield lambda bits: status.update(f"searching: {bits:,.0f} bits")
+
+
+def _as_text(induced: Induced) -> Iterator[str]:
+    yield f"{'gain':>10}{'bits':>11}  operation"
+    yield f"{induced.initial_bits:21.1f}  list the corpus"
+    for step in induced.steps:
+        yield f"{step.gain:+10.1f}{step.bits:11.1f}  {step.operation} {step.detail}"
+    yield f"{induced.productions} productions; {induced.bits:.1f} bits, from {induced.initial_bits:.1f}"
+
+
+def _as_json(induced: Induced) -> Iterator[str]:
+    for step in induced.steps:
+        yield json.dumps(step._asdict(), ensure_ascii=False)
+    yield json.dumps({"productions": induced.productions, "initial_bits": induced.initial_bits, "bits": induced.bits})
