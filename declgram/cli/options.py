@@ -25,10 +25,14 @@ _CHOICES = (
     click.option("--view", "views", multiple=True, metavar="NAME", help="Show this view of a derivation, not all."),
     click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line."),
 )
+_WORKERS = (
+    click.option("-j", "--jobs", type=_POSITIVE, default=1, metavar="N", help="Spread the sentences over N processes."),
+    click.option("--cluster", metavar="ADDRESS", help="Spread them over the workers of this dask scheduler."),
+)
 _ENGINE = (
     click.option("--without", multiple=True, metavar="RULE", help="Drop the rule of this name."),
     click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="All give the same answers."),
-    click.option("-j", "--jobs", type=_POSITIVE, default=1, metavar="N", help="Spread the sentences over N processes."),
+    *_WORKERS,
     click.option(
         "--max-items", type=_POSITIVE, default=Limits.max_items, metavar="N", help="Items a sentence may have."
     ),
@@ -47,6 +51,10 @@ sentence_files = click.option(
 )
 
 
+def worker_options(command: Command) -> Command:
+    return reduce(lambda inner, option: option(inner), reversed(_WORKERS), command)
+
+
 def engine_options(command: Command) -> Command:
     return reduce(lambda inner, option: option(inner), reversed(_ENGINE), command)
 
@@ -57,7 +65,7 @@ def proving_options(command: Command) -> Command:
 
 @dataclass(frozen=True)
 class Options:
-    """How to make a prover, and in how many processes."""
+    """How to make a prover, and where it works."""
 
     grammar: str
     rules: tuple[str, ...]
@@ -68,12 +76,16 @@ class Options:
     max_depth: int
     max_memory: int
     timeout: float | None
+    cluster: str | None = None
 
-    def load(self, views: tuple[str, ...] = ()) -> Prover:
-        limits = Limits(
+    @property
+    def limits(self) -> Limits:
+        return Limits(
             max_items=self.max_items, max_depth=self.max_depth, max_memory=self.max_memory, timeout=self.timeout
         )
-        prover = load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=limits)
+
+    def load(self, views: tuple[str, ...] = ()) -> Prover:
+        prover = load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=self.limits)
         known = dict.fromkeys(("tree", *prover.views))
         for view in views:
             if view not in known:

@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 import sys
-import time
 from collections.abc import Iterable, Iterator
 from functools import cache
 from typing import TYPE_CHECKING, TypeVar
 
 import click
 
+from declgram.cli.progress import LiveProgress
 from declgram.errors import printable
 from declgram.render.report import Report
 
 if TYPE_CHECKING:
     from rich.console import Console
-    from rich.progress import Progress
 
-_SECONDS_BEFORE_PROGRESS = 0.5
 _WIDTH_IN_A_FILE = 200
 
 Result = TypeVar("Result")
@@ -50,26 +48,8 @@ def with_progress(results: Iterable[Result], total: int | None) -> Iterator[Resu
     if not sys.stderr.isatty() or (total is None and sys.stdin.isatty()):
         yield from results
         return
-    started, bar = time.monotonic(), None
-    try:
+    with LiveProgress() as progress:
         for done, result in enumerate(results, 1):
-            if bar:
-                bar.stop()
-            yield result
-            if time.monotonic() - started > _SECONDS_BEFORE_PROGRESS:
-                bar = bar or _progress_bar(total)
-                bar.update(bar.task_ids[0], completed=done)
-                bar.start()
-    finally:
-        if bar:
-            bar.stop()
-
-
-def _progress_bar(total: int | None) -> Progress:
-    from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-    columns = (BarColumn(), MofNCompleteColumn(), "sentences", TimeRemainingColumn())
-    bar = Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False, redirect_stderr=False)
-    bar.add_task("", total=total)
-    return bar
+            with progress.aside():
+                yield result
+            progress("", done, total)

@@ -1,0 +1,104 @@
+"""The loop of training: count, update, and count again, from one start or several."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from declgram.errors import DeclgramError, warn
+from declgram.learn.training.corpus import Corpus
+from declgram.learn.training.counting import Question
+from declgram.learn.training.parameters import Parameters
+from declgram.learn.training.passes import Passes, Totals
+from declgram.learn.training.results import Iteration, Skipped
+from declgram.learn.training.settings import Settings
+from declgram.learn.training.state import Model, State
+from declgram.learn.training.updates import Estimate, first_estimate, next_estimate
+
+_NOISE_OF_A_RESTART = 1.0
+
+
+@dataclass
+class Climb:
+    settings: Settings
+    parameters: Parameters
+    passes: Passes
+    corpus: Corpus
+    held_out: Corpus | None
+
+    def states(self, state: State | None) -> Iterator[State]:
+        """The state after each iteration that follows the given one."""
+        while True:
+            if state is None:
+                state = self._start(0, [], None)
+            elif not state.latest.converged and state.latest.iteration.number < self.settings.iterations:
+                state = self._step(state)
+            elif state.latest.iteration.restart < self.settings.restarts:
+                state = self._start(state.latest.iteration.restart + 1, state.curve, state.best)
+            else:
+                return
+            yield state
+
+    def _start(self, restart: int, curve: list[Iteration], rival: Model | None) -> State:
+        started, settings, weights = time.perf_counter(), self.settings, self.parameters.start()
+        if noise := settings.noise or (_NOISE_OF_A_RESTART if restart else 0):
+            weights = self.parameters.shaken(weights, noise, f"{settings.seed}/{restart}")
+        estimate = first_estimate(weights, settings)
+        totals = self._count(estimate, restart, 0)
+        if totals.diverged and abs(self.parameters.group_sums(weights) - 1).max() > 1e-9:
+            warn("under the file's weights a sum diverges, so training starts with each group scaled to sum to one")
+            estimate = first_estimate(self.parameters.normalised(weights), settings)
+            totals = self._count(estimate, restart, 0)
+        if not totals.parsed:
+            raise nothing_parses(totals.skipped, self.corpus.size)
+        if not totals.counts.any():
+            raise nothing_to_learn()
+        iteration = self._measure(estimate, totals, restart, 0, started)
+        curve.append(iteration)
+        return State(Model(iteration, estimate.weights, None, False, totals.skipped), totals.counts, curve, rival)
+
+    def _step(self, state: State) -> State:
+        started, before = time.perf_counter(), state.latest.iteration
+        estimate = next_estimate(self.parameters, state.latest.weights, state.counts, self.settings)
+        totals = self._count(estimate, before.restart, before.number + 1)
+        after = self._measure(estimate, totals, before.restart, before.number + 1, started)
+        if after.parsed != before.parsed:
+            cause = f"iteration {after.number} could use {after.parsed} sentences, and the one before {before.parsed}"
+            warn(cause, None, "Their objectives cannot be compared. A timeout or a sum that diverges can cause this.")
+        model = Model(after, estimate.weights, estimate.unmet, self._has_converged(before, after), totals.skipped)
+        state.curve.append(after)
+        return State(model, totals.counts, state.curve, state.rival)
+
+    def _count(self, estimate: Estimate, restart: int, number: int) -> Totals:
+        k, share = self.settings.counted, self.settings.forest_share
+        question = Question(self.passes.keeping, self.parameters.keys, estimate.counting, None, k, share)
+        title = f"restart {restart}, iteration {number}" if restart else f"iteration {number}"
+        return self.passes.totals(title, question, self.corpus)
+
+    def _measure(self, estimate: Estimate, totals: Totals, restart: int, number: int, started: float) -> Iteration:
+        objective = None if estimate.prior_term is None else totals.log_value + estimate.prior_term
+        held_out = held_out_parsed = None
+        if self.held_out:
+            question = Question(self.passes.keeping, self.parameters.keys, estimate.weights, estimate.unmet)
+            tested = self.passes.totals("held-out sentences", question, self.held_out)
+            held_out, held_out_parsed = tested.log_value if tested.parsed else None, tested.parsed
+        seconds = time.perf_counter() - started
+        return Iteration(restart, number, objective, totals.parsed, held_out, held_out_parsed, seconds)
+
+    def _has_converged(self, before: Iteration, after: Iteration) -> bool:
+        tolerance = self.settings.tolerance
+        if tolerance is None or before.objective is None or after.objective is None or before.parsed != after.parsed:
+            return False
+        return abs(after.objective - before.objective) <= tolerance * abs(after.objective)
+
+
+def nothing_parses(skipped: list[Skipped], size: int) -> DeclgramError:
+    cause = f"no sentence of the corpus parses, of {size:,}, so there is nothing to learn from"
+    advice = "A corpus has one sentence a line, with spaces between words. Try one with `declgram prove`."
+    return DeclgramError(f"{cause}\n  {skipped[0]}", None, advice)
+
+
+def nothing_to_learn() -> DeclgramError:
+    advice = "A parameter line must match facts that stand above the bar of a rule."
+    return DeclgramError("no derivation of the corpus uses a parameter, so there is nothing to learn", None, advice)

@@ -1,0 +1,90 @@
+"""A worker's forests: kept while there is room, and otherwise parsed again."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from declgram import Prover, Term
+from declgram.errors import as_declgram_error
+from declgram.learn.training.corpus import Entry
+from declgram.terms import is_ground, predicate_of, show
+from declgram.terms.unification import Bindings, renamed
+from declgram.workers.wire import unpack
+
+if TYPE_CHECKING:
+    from declgram import KeptForest
+
+Floats: TypeAlias = NDArray[np.float64]
+Keys: TypeAlias = NDArray[np.int64]
+
+# Every process knows a fact by the same key: a listed fact's place in the grammar, or a hash of an open one.
+OTHER, FIRST_OPEN = -1, 1 << 62
+NO_PARSE = "no parse"
+_OVERHEAD = 2000  # bytes of Python objects around a forest
+
+
+def open_key(fact: Term) -> int:
+    digest = hashlib.blake2b(ascii(show(fact)).encode(), digest_size=8).digest()
+    return FIRST_OPEN | int.from_bytes(digest) >> 2
+
+
+@dataclass
+class Parsed:
+    forest: KeptForest
+    keys: Keys  # of the forest's facts
+
+
+class Forests:
+    """The first forests to come stay. Passes go round the corpus, so letting one go for another would gain nothing."""
+
+    def __init__(self, prover: Prover, budget: float, ranked: bool) -> None:
+        self.open_facts: dict[int, Term] = {}
+        self._prover = prover
+        self._room = budget
+        self._ranked = ranked
+        self._keys = {fact: key for key, fact in enumerate(prover.weights())}
+        self._patterns = [renamed(pattern) for pattern in prover.open_parameters]
+        self._open_predicates = set(map(predicate_of, self._patterns))
+        self._kept: dict[bytes, Parsed | str] = {}
+
+    def get(self, entry: Entry) -> Parsed | str:
+        """A sentence's forest, or why it has none."""
+        if entry.key in self._kept:
+            return self._kept[entry.key]
+        try:
+            parsed = self._parse(entry)
+        except Exception as error:
+            self._kept[entry.key] = reason = str(as_declgram_error(error))  # meeting a limit again would be slow
+            return reason
+        size = _OVERHEAD if isinstance(parsed, str) else _OVERHEAD + parsed.forest.nbytes + parsed.keys.nbytes
+        if size <= self._room:
+            self._room -= size
+            self._kept[entry.key] = parsed
+        return parsed
+
+    def _parse(self, entry: Entry) -> Parsed | str:
+        proof = self._prover.prove(*unpack(entry.content))
+        if not proof.proved:
+            unknown = proof.unknown_words
+            return f"unknown word{'s' * (len(unknown) > 1)}: {', '.join(unknown)}" if unknown else NO_PARSE
+        forest = proof.kept()
+        keys = np.array([self._key(fact) for fact in forest.facts], np.int64)
+        if self._ranked:
+            forest.counts(k=1)  # the first ranking needs the facts, to break ties
+        del forest.facts
+        return Parsed(forest, keys)
+
+    def _key(self, fact: Term) -> int:
+        key = self._keys.get(fact, OTHER)
+        if key == OTHER and predicate_of(fact) in self._open_predicates and self._is_open(fact):
+            key = self._keys[fact] = open_key(fact)
+            self.open_facts[key] = fact
+        return key
+
+    def _is_open(self, fact: Term) -> bool:
+        return is_ground(fact) and any(Bindings().unifiable(pattern, fact) for pattern in self._patterns)

@@ -1,0 +1,59 @@
+"""What training gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from declgram import Term
+from declgram.learn.training.recipe import Recipe
+from declgram.learn.training.settings import Settings
+
+_WIDTH = 70
+
+
+class Iteration(NamedTuple):
+    """A point on the learning curve: how good the weights are after `number` updates."""
+
+    restart: int  # 0 for the first run
+    number: int
+    objective: float | None  # over the sentences parsed; vb has none before its first update
+    parsed: int
+    held_out: float | None  # the log likelihood of the held-out sentences that these weights parse
+    held_out_parsed: int | None
+    seconds: float
+
+
+class Skipped(NamedTuple):
+    """A sentence that gave no counts."""
+
+    label: str
+    sentence: str
+    reason: str
+
+    def __str__(self) -> str:
+        sentence = self.sentence if len(self.sentence) <= _WIDTH else f"{self.sentence[: _WIDTH - 3]}..."
+        return f"{self.label}: {sentence} ({self.reason.splitlines()[0]})"
+
+
+@dataclass(frozen=True)
+class Trained:
+    """The weights of the best run, and how they came about."""
+
+    recipe: Recipe
+    settings: Settings
+    weights: dict[Term, float]  # of every fact in a group
+    defaults: list[tuple[Term, float]]  # for each open parameter: the weight of the facts that were not met
+    curve: list[Iteration]  # of all runs
+    best: Iteration  # the one that has these weights
+    converged: bool
+    sentences: int
+    held_out_sentences: int
+    skipped: list[Skipped]  # the first hundred; there are `sentences - best.parsed`
+
+    def save(self, out: str | Path) -> None:
+        """Write the grammar with its new weights, as the same kind of file."""
+        from declgram.formats.saving import save_weights
+
+        save_weights(self.recipe.grammar, Path(out), self.weights, defaults=self.defaults, rules=self.recipe.rules)

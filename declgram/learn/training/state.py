@@ -1,0 +1,54 @@
+"""All that the rest of a training depends on, after any iteration."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from declgram.learn.training.forests import Floats
+from declgram.learn.training.results import Iteration, Skipped
+
+
+class Model(NamedTuple):
+    iteration: Iteration
+    weights: Floats
+    unmet: float | None
+    converged: bool
+    skipped: list[Skipped]
+
+    def as_json(self) -> list[object]:
+        return [self.iteration, self.weights.tolist(), self.unmet, self.converged, self.skipped]
+
+    @classmethod
+    def of_json(cls, saved: list[Any]) -> Model:
+        iteration, weights, unmet, converged, skipped = saved
+        return cls(Iteration(*iteration), np.array(weights), unmet, converged, [Skipped(*each) for each in skipped])
+
+
+@dataclass
+class State:
+    latest: Model
+    counts: Floats  # taken under the latest model
+    curve: list[Iteration] = field(default_factory=list)
+    rival: Model | None = None  # the best end of an earlier run
+
+    @property
+    def best(self) -> Model:
+        """An objective over fewer sentences is no better for being higher. Ties go to the earlier run."""
+        models = [self.rival, self.latest] if self.rival else [self.latest]
+        return max(models, key=lambda model: (model.iteration.parsed, model.iteration.objective or 0.0))
+
+    def as_json(self) -> dict[str, object]:
+        return {
+            "latest": self.latest.as_json(),
+            "counts": self.counts.tolist(),
+            "curve": self.curve,
+            "rival": self.rival and self.rival.as_json(),
+        }
+
+    @classmethod
+    def of_json(cls, saved: dict[str, Any]) -> State:
+        curve, rival = [Iteration(*each) for each in saved["curve"]], saved["rival"] and Model.of_json(saved["rival"])
+        return cls(Model.of_json(saved["latest"]), np.array(saved["counts"]), curve, rival)

@@ -1,0 +1,116 @@
+"""Sets a training up, and sees it through."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
+
+from declgram import DeclgramError, Lattice, Prover
+from declgram.backends.choice import steady
+from declgram.extras import require
+from declgram.learn.checkpoint import Checkpoint, fingerprint
+from declgram.learn.training.climbing import Climb
+from declgram.learn.training.corpus import Corpus, Sentence
+from declgram.learn.training.counting import Keeping
+from declgram.learn.training.parameters import Parameters
+from declgram.learn.training.passes import OnProgress, Passes
+from declgram.learn.training.recipe import Recipe
+from declgram.learn.training.results import Iteration, Trained
+from declgram.learn.training.settings import Settings
+from declgram.learn.training.state import State
+from declgram.workers import Pool
+
+Sentences: TypeAlias = Iterable[Sentence | str | Sequence[str] | Lattice]
+
+FOREST_MEMORY = 2000  # megabytes
+
+
+def train(
+    grammar: str | Path | Recipe,
+    corpus: Sentences,
+    settings: Settings | None = None,
+    *,
+    held_out: Sentences | None = None,
+    jobs: int = 1,
+    cluster: str | None = None,
+    forest_memory: float = FOREST_MEMORY,
+    checkpoint: str | Path | None = None,
+    on_iteration: Callable[[Iteration], None] | None = None,
+    on_progress: OnProgress | None = None,
+) -> Trained:
+    """Learn the weights of a grammar's parameters. A `Recipe` also names its rules, backend and limits.
+
+    The `checkpoint` file is written after each iteration, and the same call goes on from it; delete it once the result
+    is safe. `on_iteration` is also told of the iterations that were done before.
+    """
+    settings = settings or Settings()
+    if settings.method == "vb":
+        require("scipy", "learn", "variational Bayes")
+    recipe = grammar if isinstance(grammar, Recipe) else Recipe(grammar)
+    recipe = replace(recipe, backend=steady(recipe.backend))
+    prover = _load(recipe)
+    with ExitStack() as stack:
+        sentences = stack.enter_context(_read(corpus, "the corpus"))
+        tests = None if held_out is None else stack.enter_context(_read(held_out, "the held-out corpus"))
+        saved = _checkpoint(checkpoint, recipe, prover, settings, sentences, tests)
+        state = _resumed(saved, settings)
+        pool = stack.enter_context(Pool(prover, jobs, cluster))
+        passes = Passes(pool, Keeping(1e6 * forest_memory / jobs, bool(settings.counted)), on_progress)
+        parameters = Parameters(prover, passes.open_facts(sentences) if prover.open_parameters else {})
+        tell = on_iteration or (lambda _: None)
+        for iteration in state.curve if state else ():
+            tell(iteration)
+        for state in Climb(settings, parameters, passes, sentences, tests).states(state):  # noqa: B020
+            if checkpoint:
+                saved.save(state.as_json())
+            tell(state.latest.iteration)
+    assert state
+    best = state.best
+    return Trained(
+        recipe=recipe,
+        settings=settings,
+        weights=dict(zip(parameters.facts, best.weights.tolist(), strict=True)),
+        defaults=[] if best.unmet is None else [(pattern, best.unmet) for pattern in prover.open_parameters],
+        curve=state.curve,
+        best=best.iteration,
+        converged=best.converged,
+        sentences=sentences.size,
+        held_out_sentences=tests.size if tests else 0,
+        skipped=best.skipped,
+    )
+
+
+def _load(recipe: Recipe) -> Prover:
+    prover = recipe.load()
+    if not prover.has_parameters:
+        advice = "Say which weights sum to one, as in `parameter production(A, _) given A.`"
+        raise DeclgramError("the rule set has no parameter line, so there is nothing to learn", None, advice)
+    return prover
+
+
+def _read(sentences: Sentences, name: str) -> Corpus:
+    corpus = Corpus(sentences)
+    if not corpus.size:
+        with corpus:
+            raise DeclgramError(f"{name} is empty", None, "Write one sentence a line, with spaces between words.")
+    return corpus
+
+
+def _checkpoint(
+    path: str | Path | None, recipe: Recipe, prover: Prover, settings: Settings, corpus: Corpus, held_out: Corpus | None
+) -> Checkpoint:
+    files = fingerprint(prover) if path else None
+    if not settings.restarts:  # a single run is the beginning of every longer one
+        settings = replace(settings, iterations=0)
+    engine = Path(recipe.grammar).suffix, recipe.without, recipe.backend, recipe.limits
+    run = files, engine, settings, corpus.digest, held_out and held_out.digest
+    return Checkpoint(Path(path) if path and files else None, run)
+
+
+def _resumed(checkpoint: Checkpoint, settings: Settings) -> State | None:
+    saved = checkpoint.load()
+    state = State.of_json(saved) if saved else None
+    return state if state and state.latest.iteration.number <= settings.iterations else None
