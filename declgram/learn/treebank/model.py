@@ -1,0 +1,59 @@
+"""A model that was read off a treebank, and the text in which it is saved."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from declgram.derivation.tree import Tree
+from declgram.files import write_atomically
+from declgram.formats.cfg_writing import production_line, start_line
+from declgram.formats.kinds import KIND_OF_ENDING
+from declgram.formats.reading import MODEL_HEADER
+from declgram.formats.statements import statement
+from declgram.terms import Compound, Term, arguments, list_elements, make_list, predicate_of
+
+Weights: TypeAlias = dict[Term, float | None]
+
+
+@dataclass(frozen=True, repr=False)
+class Model:
+    """`facts` maps each fact to its weight, or to None if it has none."""
+
+    summary: str
+    declarations: Sequence[str]
+    facts: Weights
+    is_context_free: bool = False
+
+    def __repr__(self) -> str:
+        return f"<Model: {self.summary}>"
+
+    def save(self, path: str | Path) -> None:
+        """In the rule language; but a PCFG is written in NLTK's notation if the name ends in .pcfg or .cfg."""
+        as_nltk = self.is_context_free and KIND_OF_ENDING.get(Path(path).suffix.lower()) == "cfg"
+        write_atomically(Path(path), "".join(f"{line}\n" for line in (self._nltk() if as_nltk else self._dg())))
+
+    def _dg(self) -> Iterator[str]:
+        yield from (MODEL_HEADER, f"# {self.summary}", *self.declarations, "")
+        yield from (statement("", fact, weight) for fact, weight in self.facts.items())
+
+    def _nltk(self) -> Iterator[str]:
+        yield from (f"# {self.summary}", *(f"#dg: {line}" for line in self.declarations))
+        for fact, weight in self.facts.items():
+            name, (symbol, *rest) = predicate_of(fact).name, arguments(fact)
+            if name == "production":
+                yield production_line(str(symbol), list_elements(rest[0])[0], weight)
+            else:
+                yield start_line(str(symbol)) if name == "start" else f"#dg: {statement('', fact)}"
+
+
+def production(parent: str, children: Iterable[Term]) -> Term:
+    return Compound("production", (parent, make_list(list(children))))
+
+
+def start_weights(trees: Sequence[Tree]) -> Weights:
+    roots = Counter(tree.label for tree in trees)
+    return {Compound("start", (label,)): count / len(trees) for label, count in roots.most_common()}
