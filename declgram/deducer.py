@@ -46,8 +46,15 @@ class Deducer:
             value = self._engine_for(facts).fold(facts, semiring)
         return {} if value is None else {semiring: value}
 
-    def _engine_for(self, facts: Mapping[Term, float]) -> Engine:
-        traits = self._traits.admitting(facts)
+    def marginals(self, facts: Mapping[Term, float], of: Mapping[Term, float]) -> list[Weight] | None:
+        """Inside times outside for some more facts, if that can be had without the whole forest."""
+        everything = {**facts, **of}
+        with self._lock:
+            found = self._engine_for(everything, late=of).marginals(everything, len(of))
+        return None if found is None else [found[index] for index in range(len(of))]
+
+    def _engine_for(self, facts: Mapping[Term, float], late: Iterable[Term] = ()) -> Engine:
+        traits = self._traits.admitting(facts, late)
         if traits is not self._traits:
             self._engine, self._traits = self._start(traits), traits
         if isinstance(self._engine, LimitError):

@@ -20,18 +20,24 @@ MAX_COUNT_BITS = 1 << 22
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
-    """How far the work on one sentence may go. `timeout` is in seconds and `max_memory` in megabytes."""
+    """How far the work on one sentence may go. `timeout` is in seconds and `max_memory` in megabytes.
+
+    A `beam` drops each item that weighs less than that share of the heaviest over the same words.
+    """
 
     max_items: int = 10_000_000
     max_depth: int = 5_000
     max_memory: int = 4_000
     timeout: float | None = None
+    beam: float | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             value = getattr(self, field.name)
             if value is not None and not value > 0:
                 raise DeclgramError(f"the limit {field.name} must be above zero, not {value}")
+        if self.beam and self.beam > 1:
+            raise DeclgramError(f"a beam is a share of at most one, not {self.beam:g}", None, "Try 1e-5.")
 
 
 class Limit(IntEnum):

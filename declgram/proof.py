@@ -102,7 +102,7 @@ class Proof:
     def approximate(self) -> bool:
         """Whether pruning may have lost derivations."""
         pruning = self._context.program.pruning
-        return bool(pruning and pruning.threshold)
+        return bool(self._context.limits.beam or (pruning and pruning.threshold))
 
     @property
     def pool_size(self) -> int | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -48,6 +49,14 @@ class Prover:
         pruning = program.pruning
         self._first_pass = FirstPass(program, pruning, backend, limits) if pruning else None
         self._deducer = second_pass(program, pruning, backend, limits) if pruning else Deducer(program, backend, limits)
+
+    def __reduce__(self) -> tuple[type[Prover], tuple[object, ...]]:
+        """A copy for a worker starts its own engine."""
+        return Prover, (self._program, self._vocabulary, self._backend, self._limits, self.files)
+
+    @property
+    def backend(self) -> str:
+        return self._backend
 
     @property
     def weighted(self) -> bool:
@@ -122,6 +131,20 @@ class Prover:
         program = replace(self._program, facts=Listing([*self._program.facts.written.values(), *added]))
         return Prover(program, self._vocabulary, self._backend, self._limits, self.files)
 
+    def log_marginals(self, lattice: Lattice, arcs: Sequence[tuple[str, int, int]]) -> list[float]:
+        """For each of these arcs of the lattice, the logarithm of its inside times its outside value.
+
+        Where few items depend on the arcs, this takes far less time than a forest.
+        """
+        facts: list[Term] = [Compound("word", arc) for arc in arcs]
+        own, heavier = self._facts(self._lattice(lattice), [], checked=True)
+        late = {fact: own.pop(fact) for fact in facts if fact in own}
+        is_plain = late and len(late) == len(facts) and not heavier and not self._first_pass
+        if is_plain and (found := self._deducer.marginals(own, late)):
+            return [weight.log for weight in found]
+        items = {item.term: item.log_inside + item.log_outside for item in self.prove(lattice).items("word(_, _, _)")}
+        return [items.get(fact, -math.inf) for fact in facts]
+
     def weights(self) -> dict[Term, float]:
         """Every listed fact, also those of weight zero."""
         return {term: 1.0 if fact.weight is None else fact.weight for term, fact in self._program.facts.written.items()}
@@ -142,6 +165,8 @@ class Prover:
         if not (brought or checked or self._grammar_has_words):
             return {term: 1.0 for term, _ in lattice.facts()}, {}
         own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
+        listed = self._program.facts.written
+        own = [fact for fact in own if fact.term not in listed or predicate_of(fact.term).name != "position"]
         return self._split(Listing([*own, *brought]))
 
     def _with_shapes(

@@ -96,9 +96,8 @@ def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers(
         "ASAN_OPTIONS": "detect_leaks=0",
         "DECLGRAM_RANDOM_PROGRAMS": "8",
     }
-    files = [
-        f"tests/test_{name}.py" for name in ("api", "builtins", "language", "limits", "random_programs", "semirings")
-    ]
+    names = ("api", "builtins", "language", "limits", "models", "random_programs", "semirings", "shortcuts")
+    files = [f"tests/test_{name}.py" for name in names]
     command = [sys.executable, "-m", "pytest", "-x", "-q", "-s", "-p", "no:cacheprovider", "-k", "native", *files]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

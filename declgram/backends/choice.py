@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from declgram.backends.engine import Deduction, Engine
 from declgram.backends.python.engine import PythonEngine
 from declgram.errors import DeclgramError, did_you_mean, warn
-from declgram.forest.weight import Weight
+from declgram.forest.weight import Weight, Weights
 from declgram.limits import Deadline, Limits
 from declgram.planner.plan import Plan
 from declgram.terms import Predicate, Term
@@ -20,10 +20,12 @@ _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
 
 
 def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
+    if backend == _FASTEST or (backend == "auto" and limits.beam):
+        return _fastest(plan, limits)
     if backend == "auto":
         return _AutoEngine(plan, limits)
-    if backend == _FASTEST:
-        return _fastest(plan, limits)
+    if backend in ("python", "prolog") and limits.beam:
+        warn(f"the {backend} backend has no beam, so it finds every derivation", None, "Use the native backend.")
     if backend == "python":
         return PythonEngine(plan, limits)
     if backend == "native":
@@ -77,6 +79,9 @@ class _AutoEngine:
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
         return self._engine.fold(facts, semiring)
+
+    def marginals(self, facts: Mapping[Term, float], late: int) -> Weights | None:
+        return self._engine.marginals(facts, late)
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         started = time.monotonic()

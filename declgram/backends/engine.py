@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol
 from declgram.errors import DeclgramError, LimitError, Place, RefusalError
 from declgram.forest.forest import Forest
 from declgram.forest.sweeps import Sweeps
-from declgram.forest.weight import Weight
+from declgram.forest.weight import Weight, Weights
 from declgram.language.resolver import PRELUDE
 from declgram.limits import Limit, LimitMet, Limits
 from declgram.planner.plan import Plan
@@ -51,6 +51,9 @@ class Engine(Protocol):
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
         """The sentence's `inside` or `best` value alone, if there is a quicker way to it than by the forest."""
+
+    def marginals(self, facts: Mapping[Term, float], late: int) -> Weights | None:
+        """Likewise, inside times outside for each of the last few facts."""
 
 
 def kept_whole(also: Predicate | None, plan: Plan) -> list[Predicate]:

@@ -27,7 +27,7 @@ class JoinPlanner:
     def joins(self, number: int, rule: PreparedRule) -> Iterator[Join]:
         mobility = analyse(rule, self._groundness)
         for position, trigger in enumerate(rule.lookups):
-            if can_trigger(trigger, rule, self._stages):
+            if can_trigger(trigger, rule, self._stages, self._traits):
                 earlier = [other for other in rule.lookups[:position] if other.predicate == trigger.predicate]
                 first, *actions = self._actions(rule, trigger, mobility, earlier)
                 assert isinstance(first, Lookup)

@@ -34,8 +34,12 @@ def infer_stages(rules: Sequence[PreparedRule], traits: Traits) -> dict[Predicat
     return {predicate: frozenset(found) for predicate, found in stages.items() if found}
 
 
-def can_trigger(trigger: Lookup, rule: PreparedRule, stages: Mapping[Predicate, frozenset[Stage]]) -> bool:
+def can_trigger(
+    trigger: Lookup, rule: PreparedRule, stages: Mapping[Predicate, frozenset[Stage]], traits: Traits
+) -> bool:
     """Whether what matches this literal can be the newest member of a combination."""
     if any(lookup.predicate not in stages for lookup in rule.lookups):
         return False
-    return all(max(stages[trigger.predicate]) >= min(stages[other.predicate]) for other in rule.lookups)
+    return trigger.predicate in traits.late or all(
+        max(stages[trigger.predicate]) >= min(stages[other.predicate]) for other in rule.lookups
+    )

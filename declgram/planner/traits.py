@@ -22,6 +22,7 @@ class Traits:
     in_sentence: frozenset[Predicate]
     single: frozenset[Predicate]  # these have one fact
     open_arguments: frozenset[Argument]  # these may hold variables
+    late: frozenset[Predicate] = frozenset()  # facts of these may come after the items
 
     @classmethod
     def of(cls, program: Program) -> Traits:
@@ -33,14 +34,18 @@ class Traits:
             open_arguments=_open_arguments(term for facts in listed.values() for term in facts),
         )
 
-    def admitting(self, facts: Iterable[Term]) -> Traits:
+    def admitting(self, facts: Iterable[Term], late: Iterable[Term] = ()) -> Traits:
         """These traits, widened if need be for a sentence that brings such facts."""
         facts = list(facts)
         predicates, open_arguments = set(map(predicate_of, facts)), _open_arguments(facts)
-        if predicates <= self.in_sentence and open_arguments <= self.open_arguments:
+        all_late = self.late.union(map(predicate_of, late))
+        if predicates <= self.in_sentence and open_arguments <= self.open_arguments and all_late == self.late:
             return self
         return replace(
-            self, in_sentence=self.in_sentence | predicates, open_arguments=self.open_arguments | open_arguments
+            self,
+            in_sentence=self.in_sentence | predicates,
+            open_arguments=self.open_arguments | open_arguments,
+            late=all_late,
         )
 
 

@@ -85,7 +85,7 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
         else:
             report.values[semiring] = _rounded(value) if semiring == "entropy" else value
     report.approximate = proof.approximate or bool(task.k and proof.pool_size)
-    notes = ["approximate: unlikely items were pruned by a first pass"] if proof.approximate else []
+    notes = ["approximate: unlikely items were pruned"] if proof.approximate else []
     if task.k and proof.log_value("best") == math.inf:
         notes.append("no derivation is the heaviest, since a cycle gains weight")
     elif task.k:

@@ -6,15 +6,15 @@ import ctypes
 import math
 import sys
 from array import array
-from ctypes import c_double, c_uint32, c_uint64, c_void_p
+from ctypes import c_bool, c_double, c_uint32, c_uint64, c_void_p
 from typing import Any
 
 from declgram import limits as fixed
 from declgram.limits import Limits
 
 NONE, EVERY_RELATION = 0xFFFFFFFF, 0xFFFFFFFE
-DONE, REFUSED, CANNOT_FOLD = 0, 40, 42
-MODES = {None: 0, "inside": 1, "best": 2, "timed": 3}
+DONE, REFUSED, CANNOT_FOLD, CANNOT_FOLD_DIRECTLY = 0, 40, 42, 43
+FOLDINGS = {"inside": 1, "best": 2}
 NODE_WORDS, NODE_ORIGIN = 6, 3
 _PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignals")
 _AnyMemory = ctypes.c_char * (sys.maxsize // 2)  # one type for every view, since ctypes is slow to make types
@@ -28,7 +28,7 @@ class Settings(ctypes.Structure):
     _fields_ = (
         *_members(c_uint64, "max_items max_depth max_bytes max_term_size"),
         *_members(c_uint64, "max_helper_depth max_helper_calls early_helper_calls max_count_bits"),
-        ("timeout", c_double),
+        *_members(c_double, "timeout beam"),
         *_members(c_void_p, "release_python acquire_python check_signals"),
     )
 
@@ -43,14 +43,16 @@ class Settings(ctypes.Structure):
             fixed.EARLY_HELPER_CALLS,
             fixed.MAX_COUNT_BITS,
             limits.timeout or math.inf,
+            limits.beam or 0,
             *(ctypes.cast(getattr(ctypes.pythonapi, name), c_void_p) for name in _PYTHON_HOOKS),
         )
 
 
 class Input(ctypes.Structure):
     _fields_ = (
-        *_members(c_void_p, "letters atom_lengths script weights"),
-        *_members(c_uint64, "atom_count script_length"),
+        *_members(c_void_p, "letters atom_lengths script weights values"),
+        *_members(c_uint64, "atom_count script_length late_facts folding"),
+        *_members(c_bool, "is_direct is_timed weighs_grammar"),
     )
 
 

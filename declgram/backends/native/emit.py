@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from declgram.backends.native.emit_conclusions import item_function
 from declgram.backends.native.emit_goals import GoalWriter
-from declgram.backends.native.emit_joins import index_function, join_function
+from declgram.backends.native.emit_indexes import index_function
+from declgram.backends.native.emit_joins import can_be_direct, join_function
 from declgram.backends.native.layout import Layout
 from declgram.errors import Place
 from declgram.language.program import GOALS
@@ -23,13 +25,16 @@ class Emitted(NamedTuple):
 def emit(plan: Plan) -> Emitted:
     layout = Layout(plan)
     joins = [join_function(number, join, layout) for number, join in enumerate(plan.joins)]
+    direct = [number for number, join in enumerate(plan.joins) if can_be_direct(join, layout)]
+    joins += [join_function(number, plan.joins[number], layout, is_direct=True) for number in direct]
+    items = [item_function(predicate, layout) for predicate in layout.block_arguments]
     indexes = [index_function(number, index, layout) for index, number in layout.exact_indexes.items()]
     goals = GoalWriter(layout)
     sites = [goals.site(site) for site in layout.sites]
     for predicate in plan.program.reached(site.action.goal for site in layout.sites):
         if predicate in plan.program.helpers:
             goals.helper(predicate)
-    triggers, relations = _relations(layout)
+    triggers, relations = _relations(layout, direct)
     weighed = plan.weighed_predicates
     tables = [
         _array("RelationSpec", "relations", relations),
@@ -44,36 +49,44 @@ def emit(plan: Plan) -> Emitted:
     summary = (
         f"{', '.join(map(str, counts))}, relations, exact_indexes, open_indexes, sites, code, rule_has_weight, defaults"
     )
-    parts = ['#include "engine.h"\n', *indexes, *joins, *triggers, *tables, f"const Plan plan = {{{summary}}};\n"]
+    parts = [
+        '#include "joins.h"\n',
+        *items,
+        *indexes,
+        *joins,
+        *triggers,
+        *tables,
+        f"const Plan plan = {{{summary}}};\n",
+    ]
     return Emitted("\n".join(parts), layout, goals.places)
 
 
-def _relations(layout: Layout) -> tuple[list[str], list[str]]:
-    """For each relation, the function that runs its joins, if it has any, and its RelationSpec."""
+def _relations(layout: Layout, direct: list[int]) -> tuple[list[str], list[str]]:
+    """For each relation, the functions that run its joins, and its RelationSpec."""
     plan, triggers, specs = layout.plan, [], []
-    open_predicates = plan.program.open_predicates
+
+    def trigger(name: str, calls: list[str]) -> str:
+        if calls:
+            body = "".join(f"    {call}\n" for call in calls)
+            triggers.append(f"static void {name}(Engine *e, Word node)\n{{\n{body}}}\n")
+        return name if calls else "NULL"
+
     for predicate, number in layout.relations.items():
         joins = [index for index, join in enumerate(plan.joins) if join.trigger.predicate == predicate]
-        if joins:
-            calls = "".join(f"    run_join(e, join_{index}, node);\n" for index in joins)
-            triggers.append(f"static void trigger_{number}(Engine *e, Word node)\n{{\n{calls}}}\n")
-        roles = (
+        calls = [f"{'if (!e->fold.is_direct) ' * (i in direct)}run_join(e, join_{i}, node);" for i in joins]
+        fields = (
+            layout.atoms[predicate.name],
+            predicate.arity,
+            layout.shard_arguments.get(predicate, "NONE"),
+            layout.block_arguments.get(predicate, "NONE"),
             predicate in plan.program.item_predicates,
-            predicate in open_predicates,
+            predicate in plan.program.open_predicates,
             predicate in GOALS,
             predicate == REFUSED,
+            trigger(f"trigger_{number}", calls),
+            trigger(f"direct_trigger_{number}", [f"direct_join_{i}(e, node);" for i in joins if i in direct]),
         )
-        specs.append(
-            _fields(
-                (
-                    layout.atoms[predicate.name],
-                    predicate.arity,
-                    layout.shard_arguments.get(predicate, "NONE"),
-                    *roles,
-                    f"trigger_{number}" if joins else "NULL",
-                )
-            )
-        )
+        specs.append(_fields(fields))
     return triggers, specs
 
 

@@ -1,65 +1,68 @@
-"""Writes one C function for each join, as nested loops, and one to fill each exact index."""
+"""Writes one C function for each join, as nested loops."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from declgram.backends.native.layout import ExactIndex, Layout, Site
+from declgram.backends.native.emit_conclusions import Conclusion
+from declgram.backends.native.emit_indexes import VALUE_WORDS, catch_up
+from declgram.backends.native.layout import Layout, Site
 from declgram.backends.native.matching import Matcher, words
 from declgram.language.goals import goal_variables
 from declgram.planner.plan import OPEN_FACT, Action, Join, Lookup, OpenFact, Solve, Unifiable, Unify
 from declgram.terms import Predicate, Term, arguments, predicate_of, variables
 
 
-def join_function(number: int, join: Join, layout: Layout) -> str:
+def join_function(number: int, join: Join, layout: Layout, is_direct: bool = False) -> str:
     """A first draft tells whether loops must backtrack, and which indexes they read."""
-    code = _JoinWriter(join, layout, draft=_JoinWriter(join, layout, draft=None)).code
+    code = _JoinWriter(join, layout, is_direct, draft=_JoinWriter(join, layout, is_direct, draft=None)).code
     setup = [f"e->rule = {join.rule};"]
     if code.binds:
         setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(code.cells)});"]
+    if is_direct:
+        setup.append("const bool is_sum = e->fold.folding == FOLD_INSIDE;")
     start = "".join(f"    {line}\n" for line in setup)
-    return f"static void join_{number}(Engine *e, Word trigger)\n{{\n{start}{code.body()}\n}}\n"
+    name = f"direct_join_{number}" if is_direct else f"join_{number}"
+    return f"static void {name}(Engine *e, Word trigger)\n{{\n{start}{code.body()}\n}}\n"
 
 
-def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
-    """An index catches up with the agenda only when a join is about to read it."""
-    code = Matcher(layout)
-    code.line(f"ExactIndex *index = &e->exact_indexes[{number}];")
-    code.line(f"const Relation *relation = &e->relations[{layout.relations[predicate_of(index.pattern)]}];")
-    code.block("while (index->filed < relation->popped)")
-    code.line("Word node = relation->nodes.at[index->filed++];")
-    code.match_node(index.pattern, "node")
-    key = [code.locals[variable] for variable in index.keys]
-    entry = ["node", *(code.locals[variable] for variable in variables(index.pattern) if variable not in index.keys)]
-    buckets = "&index->layers[layer_of(e, node)]"
-    code.line(f"bucket_add(&e->guard, {buckets}, {words(key)}, {len(key)}, {words(entry)}, {len(entry)});")
-    return f"static void fill_index_{number}(Engine *e)\n{{\n{code.body()}\n}}\n"
+def can_be_direct(join: Join, layout: Layout) -> bool:
+    """Whether a join is worth a second version, which folds each step in at once (see runtime/fold.c)."""
+    is_weighed = predicate_of(join.conclusion) in layout.plan.weighed_predicates
+    is_likely = is_weighed and not join.may_repeat and layout.positions.widens(join)
+    return is_likely and not _JoinWriter(join, layout, is_direct=False, draft=None).code.binds
 
 
 class _JoinWriter:
-    def __init__(self, join: Join, layout: Layout, draft: _JoinWriter | None) -> None:
+    def __init__(self, join: Join, layout: Layout, is_direct: bool, draft: _JoinWriter | None) -> None:
         self._layout = layout
+        self._is_direct = is_direct
         self._backtracks = bool(draft and draft.code.binds)
         self._read: list[tuple[int, Predicate]] = []  # exact indexes
+        self._grammar_lookups: list[Term] = []
+        self._weight = "ONE"  # in a direct join, the product so far
         self._to_read = draft._read if draft else []
         self._copies: set[int] = set()
         self._children = {join.trigger.child: "trigger"}
         self._bounded: set[tuple[Predicate, int, Term]] = set()
         self.code: Matcher = Matcher(layout)
+        self._conclusion = Conclusion(join, layout, self.code)
         self.code.block("for (bool once = true; once; once = false)")
         self.code.match_node(join.trigger.term, "trigger")
+        self._weigh(join.trigger.child, "final_value(e, trigger)")
         for done, action in enumerate(join.actions):
             self._check_bounds(join.actions[done:])
             self._action(action)
-        self._conclude(join)
+        if is_direct:
+            self._conclusion.fold(self._weight)
+        else:
+            self._conclusion.record([self._children.get(child, 0) for child in range(layout.plan.width)])
 
     def _action(self, action: Action) -> None:
         code = self.code
         match action:
             case Lookup(term):
-                rows_are_ground = not any(
-                    self._layout.is_open(action.predicate, i) for i in range(action.predicate.arity)
-                )
+                rows_are_ground = self._layout.is_ground(action.predicate)
                 keys_are_ground = all(v in code.locals for v in variables(term) if code.has_value(v))
                 (self._exact_lookup if rows_are_ground and keys_are_ground else self._open_lookup)(action)
             case Solve():
@@ -75,6 +78,12 @@ class _JoinWriter:
                 code.require(f"{'' if expected else '!'}unifiable(e, {code.reference(left)}, {code.reference(right)})")
             case OpenFact(term, child):
                 self._children[child] = self._open_fact(term)
+                self._weigh(child, f"fact_value(e, {self._children[child]})")
+
+    def _weigh(self, child: int | None, value: str) -> None:
+        if self._is_direct and child is not None:
+            product = value if self._weight == "ONE" else f"raw_product({self._weight}, {value})"
+            self._weight = self.code.declare("Weight", "weight", product)
 
     def _check_bounds(self, ahead: Sequence[Action]) -> None:
         """Give up at once if a later lookup needs a value beyond all that its items have, such as a position ahead."""
@@ -94,6 +103,7 @@ class _JoinWriter:
                     self.code.require(f"{self.code.build(arg)} <= {highest}")
 
     def _loop(self, header: str) -> None:
+        self._conclusion.before_loop()
         before = self.code.declare("Mark", "mark", "mark(e)") if self._backtracks else None
         self.code.block(header)
         if before:
@@ -108,8 +118,7 @@ class _JoinWriter:
         """Fill an index. It then stays as it is to the end of the join, so inner loops can read a local copy."""
         if index not in self._copies:
             self._copies.add(index)
-            behind = f"e->exact_indexes[{index}].filed < e->relations[{self._layout.relations[predicate]}].popped"
-            self.code.line(f"if ({behind}) fill_index_{index}(e);")
+            self.code.line(catch_up(index, self._layout))
             for layer in self._layout.layers(predicate):
                 self.code.line(f"const Buckets index{index}_{layer} = e->exact_indexes[{index}].layers[{layer}];")
 
@@ -117,7 +126,13 @@ class _JoinWriter:
         code = self.code
         key = [code.locals[variable] for variable in variables(lookup.term) if variable in code.locals]
         others = [variable for variable in variables(lookup.term) if variable not in code.locals]
-        index = self._layout.exact_index(lookup.term, code.locals)
+        is_of_grammar = self._layout.layers(lookup.predicate) == ["GRAMMAR"]
+        sources = (term for term in self._grammar_lookups if set(variables(term)).intersection(variables(lookup.term)))
+        is_filtered = not is_of_grammar and lookup.predicate in self._layout.plan.program.item_predicates
+        after = next(sources, None) if is_filtered else None
+        index = self._layout.exact_index(lookup.term, code.locals, self._is_direct, after)
+        if is_of_grammar:
+            self._grammar_lookups.append(lookup.term)
         self._read.append((index, lookup.predicate))
         self._catch_up(index, lookup.predicate)
         buckets, *more = (f"index{index}_{layer}" for layer in self._layout.layers(lookup.predicate))
@@ -130,12 +145,13 @@ class _JoinWriter:
         code.line(f"spend(&e->guard, {bucket}[0]);")
         for later in self._to_read:
             self._catch_up(*later)
-        entry, width = code.name("entry"), 1 + len(others)
+        entry, width = code.name("entry"), 1 + len(others) + VALUE_WORDS * self._is_direct
         bounds = f"*{entry} = {buckets}.pool.at + {bucket}[1], *{entry}_end = {entry} + {bucket}[0] * {width}"
         self._loop(f"for (const Word {bounds}; {entry} < {entry}_end; {entry} += {width})")
         self._found(lookup, code.declare("Word", "node", f"{entry}[0]"))
         for position, variable in enumerate(others, 1):
             code.match_ground(variable, f"{entry}[{position}]")
+        self._weigh(lookup.child, f"stored_value({entry} + {width - VALUE_WORDS})")
 
     def _open_lookup(self, lookup: Lookup) -> None:
         code = self.code
@@ -178,23 +194,3 @@ class _JoinWriter:
         node = code.declare("Word", "node", f"open_fact(e, {layout.relations[predicate]}, {words(row)}, {site})")
         code.require(node)
         return node
-
-    def _conclude(self, join: Join) -> None:
-        code, layout, predicate = self.code, self._layout, predicate_of(join.conclusion)
-        row, variable_count = code.intern(arguments(join.conclusion))
-        relation = layout.relations[predicate]
-        children = [self._children.get(child, 0) for child in range(layout.plan.width)]
-        if code.binds:  # unifying takes the time here, so inline code would only slow the compiler
-            code.line(
-                f"conclude(e, {relation}, {words(row)}, {variable_count}, {words(children)}, {int(join.may_repeat)});"
-            )
-            return
-        shard_key = row[layout.shard_arguments[predicate]] if predicate in layout.shard_arguments else 0
-        code.line("Word item = 0;")
-        for layer in reversed(layout.layers(predicate)):
-            code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {shard_key}, {words(row)}, {len(row)});")
-        code.line(f"if (UNLIKELY(!item)) item = add_item(e, {relation}, {words(row)}, {variable_count});")
-        step = ["item", join.rule, *children]
-        code.line(f"Word *step = next_step(e, {len(step)});")
-        code.line(" ".join(f"step[{position}] = {word};" for position, word in enumerate(step)))
-        code.line(f"{'if (is_new_step(e, step)) ' if join.may_repeat else ''}e->steps.count += {len(step)};")

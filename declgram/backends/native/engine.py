@@ -28,7 +28,7 @@ from declgram.backends.native.layout import ranks_of
 from declgram.backends.native.sweeps import NativeSweeps
 from declgram.errors import DeclgramError
 from declgram.forest.forest import Forest
-from declgram.forest.weight import Weight
+from declgram.forest.weight import Weight, Weights
 from declgram.limits import Limit, LimitMet, Limits
 from declgram.planner.plan import Plan, Stage
 from declgram.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
@@ -45,7 +45,9 @@ class NativeEngine:
         self._settings = bridge.Settings.of(limits)
         self._sweeps = NativeSweeps(self._library, self._settings)
         self._rule_names = [rule.name for rule in plan.rules]
-        self._may_fold = all(Stage.GRAMMAR_ITEMS not in plan.stages.get(each, ()) for each in plan.weighed_predicates)
+        self._grammar_has_values = any(Stage.GRAMMAR_ITEMS in plan.stages.get(p, ()) for p in plan.weighed_predicates)
+        ways = [] if limits.beam else ["by steps", "directly"]
+        self._ways_to_fold = list(ways), list(ways)  # without late facts, and with
 
         script = self._layout.script
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
@@ -57,21 +59,39 @@ class NativeEngine:
         self._state: _State | None = self._stage_grammar()
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
-        if not self._may_fold:
+        if semiring != "inside" and self._grammar_has_values:
             return None
-        state = self._take_state()
-        value = self._run(state, self._sentence_script(facts), semiring)
-        if value is None:
-            self._may_fold = False  # it is the rules or the grammar, so the next sentence would fare no better
+        values = self._folded(facts, semiring, 0)
+        return None if values is None else values[0]
+
+    def marginals(self, facts: Mapping[Term, float], late: int) -> Weights | None:
+        return self._folded(facts, "inside", late)
+
+    def _folded(self, facts: Mapping[Term, float], semiring: str, late: int) -> Weights | None:
+        """A way that fails is given up: it is the rules or the grammar, so the next sentence would fare no better."""
+        ways = self._ways_to_fold[bool(late)]
+        while ways:
+            state, values = self._take_state(), array("d", [0, 0]) * max(1, late)
+            status = self._run(
+                state,
+                self._sentence_script(facts),
+                values=bridge.address(values),
+                late_facts=late,
+                folding=bridge.FOLDINGS[semiring],
+                is_direct=ways[-1] == "directly",
+                weighs_grammar=self._grammar_has_values and not state.has_grammar_values,
+            )
+            if status == bridge.DONE:
+                self._state, state.has_grammar_values = state, True
+                return Weights(values)
+            del ways[-1 if status == bridge.CANNOT_FOLD_DIRECTLY else 0 :]
             state.free()
-        else:
-            self._state = state
-        return value
+        return None
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         state = self._take_state()
         if state.sentence is not facts or also == EVERY_ITEM:
-            self._run(state, self._sentence_script(facts), "timed" if also == EVERY_ITEM else None)
+            self._run(state, self._sentence_script(facts), is_timed=also == EVERY_ITEM)
             state.sentence = facts
         report = bridge.Report()
         relation = (
@@ -104,7 +124,7 @@ class NativeEngine:
         self._run(state, self._layout.script)
         return state
 
-    def _run(self, state: _State, script: Script, mode: str | None = None) -> Weight | None:
+    def _run(self, state: _State, script: Script, **mode: object) -> int:
         state.sentence = None
         new_atoms = self._layout.atoms.names[state.atoms_known :]
         state.atoms_known += len(new_atoms)
@@ -114,13 +134,13 @@ class NativeEngine:
             script.words,
             script.weights,
         )
-        data = bridge.Input(*map(bridge.address, arrays), len(new_atoms), len(script.words))
-        value = array("d", [0, 0])
-        status = self._library.dg_deduce(state.pointer, byref(data), bridge.MODES[mode], bridge.address(value))
-        if status == bridge.CANNOT_FOLD:
-            return None
-        self._check(state, status)
-        return Weight(*value)
+        data = bridge.Input(
+            *map(bridge.address, arrays), atom_count=len(new_atoms), script_length=len(script.words), **mode
+        )
+        status: int = self._library.dg_deduce(state.pointer, byref(data))
+        if status not in (bridge.CANNOT_FOLD, bridge.CANNOT_FOLD_DIRECTLY):
+            self._check(state, status)
+        return status
 
     def _forest(self, report: bridge.Report) -> Forest:
         reader, node_terms = self._reader(report), report.node_terms.copy()
@@ -177,4 +197,5 @@ class _State:
         self.free = weakref.finalize(self, library.dg_free, self.pointer)
         self.free.atexit = False  # another thread may still be at work in it
         self.atoms_known = 0
+        self.has_grammar_values = False
         self.sentence: Mapping[Term, float] | None = None

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 from declgram.backends.native.codec import Atoms, Script
 from declgram.planner.plan import REFUSED, Plan, Solve, Stage
-from declgram.planner.positions import last_positions
+from declgram.planner.positions import Positions
 from declgram.terms import Predicate, Term, Var, predicate_of, variables
 from declgram.terms.unification import canonical, substitute
 
@@ -27,6 +27,8 @@ class Numbering(dict[Key, int]):
 class ExactIndex(NamedTuple):
     pattern: Term
     keys: tuple[Var, ...]
+    is_direct: bool = False  # for direct joins: it holds only rows whose values are final, and those values
+    wanted_by: tuple[int, tuple[Var, ...]] | None = None  # an index of the grammar, which must have these as a key
 
 
 class OpenIndex(NamedTuple):
@@ -58,7 +60,9 @@ class Layout:
         self.open_indexes = Numbering[OpenIndex]()
         self.sites = Numbering[Site]()
         self._constants = Numbering[tuple[Term, tuple[int, ...]]]()
-        self.shard_arguments = last_positions(plan.rules)
+        self.positions = Positions(plan)
+        self.shard_arguments = self.positions.ends()
+        self.block_arguments = {p: i for p, i in self.positions.runs().items() if self.is_ground(p)}
         program = plan.program
         for predicate in sorted({*program.fact_predicates, *program.item_predicates, *plan.stages, REFUSED}):
             self.relations[predicate]
@@ -77,10 +81,21 @@ class Layout:
     def is_open(self, predicate: Predicate, position: int) -> bool:
         return (predicate, position) in self.plan.open_arguments
 
-    def exact_index(self, pattern: Term, keys: Collection[Var]) -> int:
+    def is_ground(self, predicate: Predicate) -> bool:
+        return not any(self.is_open(predicate, position) for position in range(predicate.arity))
+
+    def exact_index(
+        self, pattern: Term, keys: Collection[Var], is_direct: bool = False, after: Term | None = None
+    ) -> int:
+        """If some keys always come from the grammar's rows that match `after`, rows with other keys are left out."""
         shared = canonical(pattern)
-        pairs = zip(variables(pattern), variables(shared), strict=True)
-        return self.exact_indexes[ExactIndex(shared, tuple(theirs for own, theirs in pairs if own in keys))]
+        theirs = dict(zip(variables(pattern), variables(shared), strict=True))
+        wanted_by = None
+        if after is not None:
+            common = [variable for variable in variables(after) if variable in theirs]
+            wanted_by = self.exact_index(after, common), tuple(theirs[variable] for variable in common)
+        own = tuple(theirs[variable] for variable in theirs if variable in keys)
+        return self.exact_indexes[ExactIndex(shared, own, is_direct, wanted_by)]
 
     def open_index(self, pattern: Term, wanted: Sequence[Var], *, for_solver: bool) -> tuple[int, list[Var]]:
         """An index on the places where the wanted variables stand, best first, and the variable at each key."""

@@ -48,6 +48,9 @@ class PrologEngine:
     def fold(self, facts: Mapping[Term, float], semiring: str) -> None:
         return None
 
+    def marginals(self, facts: Mapping[Term, float], late: int) -> None:
+        return None
+
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         chart, self._chart = self._chart or self._stage_grammar(), None  # one that stops halfway is not used again
         size = chart.deduce("sentence", {SENTENCE_BEGINS: 1.0, **facts})

@@ -61,6 +61,9 @@ class PythonEngine:
     def fold(self, facts: Mapping[Term, float], semiring: str) -> None:
         return None
 
+    def marginals(self, facts: Mapping[Term, float], late: int) -> None:
+        return None
+
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         chart = _Chart(self, self._grammar, {SENTENCE_BEGINS: 1.0, **facts})
         goals = [term for goal in GOALS for term in chart.rows(goal)]

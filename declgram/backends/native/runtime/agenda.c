@@ -33,15 +33,9 @@ static void deactivate_first(Agenda *agenda)
     heap[i] = last;
 }
 
-void schedule(Engine *e, Word node, const Term *arguments, size_t arity)
+void enqueue(Engine *e, Word node, Term low, Term high)
 {
     Agenda *agenda = &e->agenda;
-    Word low = NONE, high = 0;
-    for (size_t i = 0; i < arity; i++) {
-        if (TAG(arguments[i]) != SMALL_INTEGER) continue;
-        if (arguments[i] < low) low = arguments[i];
-        if (arguments[i] > high) high = arguments[i];
-    }
     Word key[] = {high, ~low}, *known = table_get(&agenda->by_range, key, 2, 1);
     if (!known) {
         PUSH(&e->guard, agenda->queues, (Queue){(uint64_t)key[0] << 32 | key[1], 0, 0, false});

@@ -1,7 +1,6 @@
 /* Facts, items and steps, and the loop that joins them. */
-#include "engine.h"
+#include "joins.h"
 
-#define MAX_NODES (1u << 29)
 #define MAX_MEMO_WORDS (1u << 24)
 #define MAX_WORDS_KEPT (1u << 21) /* terms, and answers about them, outlive their sentence up to this size */
 
@@ -16,20 +15,11 @@ void open_chart(Engine *e)
         e->relations[i].highest = allocate(guard, plan.relations[i].arity, LAYERS * sizeof(Term));
     e->grammar_nodes = SIZE_MAX;
     e->rule = NONE;
-    PUSH(guard, e->words, 0); /* no term is 0 */
+    PUSH(guard, e->words, 0);  /* no term is 0 */
+    PUSH(guard, e->blocks, 0); /* nor is a block */
     PUSH(guard, e->spellings, 0);
     /* No node has the number of a rule, or 0, so trim() can treat all the words of a step alike. */
     ZEROED(guard, e->nodes, (size_t)plan.rules + 1);
-}
-
-static Word add_node(Engine *e, Word relation, const Term *arguments, Node node)
-{
-    if (e->nodes.count >= MAX_NODES) stop(&e->guard, LIMIT_MEMORY);
-    node.relation = relation;
-    node.row = (Word)e->rows.count;
-    push_words(&e->guard, &e->rows, arguments, plan.relations[relation].arity);
-    PUSH(&e->guard, e->nodes, node);
-    return (Word)e->nodes.count - 1;
 }
 
 static Term end_of(Word relation, const Term *arguments)
@@ -37,39 +27,58 @@ static Term end_of(Word relation, const Term *arguments)
     return plan.relations[relation].shard_argument == NONE ? 0 : arguments[plan.relations[relation].shard_argument];
 }
 
-static void make_findable(Engine *e, Word relation, const Term *arguments, Word node)
+Word add_block(Engine *e, Table *table, const Term *key, size_t arity)
 {
-    Table *table = shard(e, relation, e->layer, end_of(relation, arguments));
-    *table_put(&e->guard, table, arguments, plan.relations[relation].arity, 1) = node;
+    RESERVE(&e->guard, e->blocks, BLOCK);
+    Word block = *table_put(&e->guard, table, key, arity, 1) = (Word)e->blocks.count;
+    memset(e->blocks.at + block, 0, BLOCK * sizeof(Word));
+    e->blocks.count += BLOCK;
+    return block;
 }
 
-static Word find_in_any_layer(const Engine *e, Word relation, const Term *arguments)
+static const Term *block_key(Engine *e, const RelationSpec *spec, const Term *arguments)
+{
+    e->block_key.count = 0;
+    push_words(&e->guard, &e->block_key, arguments, spec->arity);
+    e->block_key.at[spec->block_argument] = block_of(arguments[spec->block_argument]);
+    return e->block_key.at;
+}
+
+static void make_findable(Engine *e, Word relation, const Term *arguments, Word node)
+{
+    const RelationSpec *spec = &plan.relations[relation];
+    Term end = end_of(relation, arguments);
+    if (spec->block_argument == NONE) {
+        *table_put(&e->guard, shard(e, relation, e->layer, end), arguments, spec->arity, 1) = node;
+    } else {
+        Word block = find_block(e, relation, end, block_key(e, spec, arguments), spec->arity);
+        *in_block(e, block, arguments[spec->block_argument]) = node;
+    }
+}
+
+Word find_in_layer(Engine *e, Word relation, int layer, const Term *arguments)
+{
+    const RelationSpec *spec = &plan.relations[relation];
+    bool has_blocks = spec->block_argument != NONE;
+    const Term *key = has_blocks ? block_key(e, spec, arguments) : arguments;
+    Word found = find_node(e, relation, layer, end_of(relation, arguments), key, spec->arity);
+    return found && has_blocks ? *in_block(e, found, arguments[spec->block_argument]) : found;
+}
+
+static Word find_in_any_layer(Engine *e, Word relation, const Term *arguments)
 {
     Word node = 0;
-    for (int layer = e->layer; layer >= GRAMMAR && !node; layer--)
-        node = find_node(e, relation, layer, end_of(relation, arguments), arguments, plan.relations[relation].arity);
+    for (int layer = e->layer; layer >= GRAMMAR && !node; layer--) node = find_in_layer(e, relation, layer, arguments);
     return node;
 }
 
 /* A listed fact, or with a negative weight a helper's clause. A fact of weight zero only overrides a default. */
 void add_row(Engine *e, Word relation, const Term *arguments, Word variables, Word body, double weight)
 {
-    Word node = add_node(e, relation, arguments, (Node){.variables = variables, .origin = body, .weight = weight});
+    Node row = {.variables = variables, .origin = body, .weight = weight};
+    Word node = add_node(e, relation, arguments, plan.relations[relation].arity, row);
     if (plan.relations[relation].is_open) make_findable(e, relation, arguments, node);
     if (weight != 0) PUSH(&e->guard, e->relations[relation].nodes, node);
-}
-
-static void check_item(Engine *e, const Term *arguments, Word arity)
-{
-    const Settings *settings = &e->guard.settings;
-    if (e->items++ >= settings->max_items) stop(&e->guard, LIMIT_ITEMS);
-    uint64_t size = 1;
-    for (Word i = 0; i < arity; i++) {
-        const Word *words = IS_COMPOUND(arguments[i]) ? words_of(e, arguments[i]) : NULL;
-        if (words && words[DEPTH] >= settings->max_depth) stop(&e->guard, LIMIT_DEPTH);
-        size += words ? words[SIZE] : 1;
-    }
-    if (size > settings->max_term_size) stop(&e->guard, LIMIT_TERM_SIZE);
 }
 
 Word add_item(Engine *e, Word relation, const Term *arguments, Word variables)
@@ -79,10 +88,8 @@ Word add_item(Engine *e, Word relation, const Term *arguments, Word variables)
         e->culprit = compound(e, spec->name, spec->arity, arguments);
         stop(&e->guard, REFUSED);
     }
-    check_item(e, arguments, spec->arity);
-    Word node = add_node(e, relation, arguments, (Node){.variables = variables, .origin = e->rule});
+    Word node = new_item(e, relation, arguments, spec->arity, variables);
     make_findable(e, relation, arguments, node);
-    schedule(e, node, arguments, spec->arity);
     return node;
 }
 
@@ -97,7 +104,7 @@ Word open_fact(Engine *e, Word relation, const Term *arguments, Word site)
         size_t start = answers_to(e, site, &fact, 0);
         const Word *answers = e->memos[site].answers.at + start;
         double weight = answers[0] ? plan.defaults[PAYLOAD(answers[2])] : 0;
-        node = add_node(e, relation, arguments, (Node){.origin = e->rule, .weight = weight});
+        node = add_node(e, relation, arguments, spec->arity, (Node){.origin = e->rule, .weight = weight});
         make_findable(e, relation, arguments, node);
     }
     return e->nodes.at[node].weight > 0 ? node : 0;
@@ -140,6 +147,7 @@ static void close_grammar(Engine *e)
     }
     e->grammar_nodes = e->nodes.count;
     e->grammar_rows = e->rows.count;
+    e->grammar_blocks = e->blocks.count;
     e->grammar_words = e->words.count;
     e->layer = SENTENCE;
 }
@@ -163,32 +171,66 @@ static void admit_item(Engine *e, Word item)
         if (row[i] > relation->highest[i]) relation->highest[i] = row[i];
 }
 
-/* All of a stage's facts go before its items: the planner relies on that. */
-void run_agenda(Engine *e)
+static void join_facts(Engine *e, size_t first, size_t end)
 {
-    if (e->layer == GRAMMAR) e->listed_nodes = e->nodes.count;
-    e->first_item = e->nodes.count;
-    e->items = 0;
-    for (size_t fact = e->layer == GRAMMAR ? (size_t)plan.rules + 1 : e->grammar_nodes; fact < e->first_item; fact++)
-        if (e->nodes.at[fact].weight != 0) join_with_earlier(e, (Word)fact);
+    for (size_t fact = first; fact < end; fact++) {
+        if (e->nodes.at[fact].weight == 0) continue;
+        e->relations[e->nodes.at[fact].relation].settled++;
+        join_with_earlier(e, (Word)fact);
+    }
+}
+
+static void join_items(Engine *e)
+{
     for (;;) {
         if (e->fold.folding) fold_range(e);
+        if (e->beam.is_on) score_steps(e);
         Word range = next_range(e);
-        if (range == NONE) break;
+        if (range == NONE) return;
+        if (e->beam.is_on && e->layer == SENTENCE) narrow_range(e, range);
         for (Word item; (item = next_item(e, range));) {
             admit_item(e, item);
             join_with_earlier(e, item);
             if (e->fold.folding) PUSH(&e->guard, e->fold.range, item);
         }
     }
+}
+
+/* See marginals.c. */
+static void join_late_facts(Engine *e)
+{
+    begin_fold(e, KEEP_FOREST, false);
+    e->fold.leaves = e->nodes.count;
+    join_facts(e, e->first_item - e->late_facts, e->first_item);
+    join_items(e);
+    for (const Word *step = e->steps.at; step < e->steps.at + e->steps.count; step += plan.width + 2)
+        if (step[0] < e->fold.leaves && plan.rule_has_weight[step[1]]) stop(&e->guard, CANNOT_FOLD);
+}
+
+/* A stage's facts go before its items. The planner relies on that, unless it has been told that some come late. */
+void run_agenda(Engine *e)
+{
+    if (e->layer == GRAMMAR) e->listed_nodes = e->nodes.count;
+    e->first_item = e->nodes.count;
+    e->items = 0;
+    join_facts(e, e->layer == GRAMMAR ? (size_t)plan.rules + 1 : e->grammar_nodes, e->first_item - e->late_facts);
+    join_items(e);
+    if (e->late_facts) join_late_facts(e);
     e->rule = NONE;
     if (!e->fold.folding) group_steps(e);
     if (e->layer == GRAMMAR) close_grammar(e);
 }
 
-static void rewind_index(const Engine *e, size_t *filed, Word relation)
+bool has_goal(const Engine *e)
 {
-    if (*filed > e->relations[relation].in_grammar) *filed = e->relations[relation].in_grammar;
+    for (Word i = 0; i < plan.relation_count; i++)
+        if (plan.relations[i].is_goal && e->relations[i].nodes.count) return true;
+    return false;
+}
+
+static void truncate_to(size_t *count, size_t most)
+{
+    if (*count > most) *count = most;
 }
 
 /* Drops the layer of the last sentence. */
@@ -197,21 +239,26 @@ void begin_sentence(Engine *e)
     Guard *guard = &e->guard;
     e->first_item = e->nodes.count = e->grammar_nodes;
     e->rows.count = e->grammar_rows;
-    e->steps.count = 0;
+    e->blocks.count = e->grammar_blocks;
+    e->steps.count = e->beam.scanned = e->fold.leaves = 0;
+    truncate_to(&e->beam.scores.count, e->grammar_nodes);
+    truncate_to(&e->fold.values.count, e->grammar_nodes);
+    e->fold.places.count = e->fold.values.count;
+    truncate_to(&e->fold.sums.count, e->grammar_nodes);
     table_clear(guard, &e->distinct_steps[SENTENCE]);
     for (Word i = 0; i < plan.relation_count; i++) {
         Relation *relation = &e->relations[i];
         memcpy(relation->highest, relation->highest + plan.relations[i].arity, plan.relations[i].arity * sizeof(Term));
-        relation->popped = relation->nodes.count = relation->in_grammar;
+        relation->popped = relation->settled = relation->nodes.count = relation->in_grammar;
         for (int shard = 0; shard < SHARDS; shard++) table_clear(guard, &relation->by_arguments[SENTENCE][shard]);
     }
     for (Word i = 0; i < plan.exact_index_count; i++) {
-        rewind_index(e, &e->exact_indexes[i].filed, plan.exact_index_relations[i]);
+        truncate_to(&e->exact_indexes[i].filed, e->relations[plan.exact_index_relations[i]].in_grammar);
         buckets_clear(guard, &e->exact_indexes[i].layers[SENTENCE]);
     }
     for (Word i = 0; i < plan.open_index_count; i++) {
         OpenLayer *layer = &e->open_indexes[i].layers[SENTENCE];
-        rewind_index(e, &e->open_indexes[i].filed, plan.open_indexes[i].relation);
+        truncate_to(&e->open_indexes[i].filed, e->relations[plan.open_indexes[i].relation].in_grammar);
         layer->rows.count = layer->row_classes.count = layer->query_classes.count = 0;
         buckets_clear(guard, &layer->buckets);
     }

@@ -48,7 +48,7 @@ static void take_bids(Auction *auction, Word node)
     for (Word step = first; step < end; step++) bid(auction, node, step);
 }
 
-static void enqueue(Auction *auction, Word node)
+static void queue_up(Auction *auction, Word node)
 {
     Queued entry = {auction->best[node], node};
     HEAP_PUSH(auction->guard, auction->heap, entry);
@@ -73,7 +73,7 @@ static void list_uses(Auction *auction, Component component)
 static void knuth(Auction *auction, Component component)
 {
     for (Word node = component.first; node < component.end; node++)
-        if (auction->best[node].cost < INFINITY) enqueue(auction, node);
+        if (auction->best[node].cost < INFINITY) queue_up(auction, node);
     while (auction->heap.count) {
         Queued settled = auction->heap.at[0];
         HEAP_DROP(auction->heap);
@@ -81,7 +81,7 @@ static void knuth(Auction *auction, Component component)
         for (Word k = auction->last_use.at[settled.node - component.first]; k; k = auction->uses.at[k].next) {
             spend(auction->guard, 1);
             if (bid(auction, auction->uses.at[k].head, auction->uses.at[k].step))
-                enqueue(auction, auction->uses.at[k].head);
+                queue_up(auction, auction->uses.at[k].head);
         }
     }
 }

@@ -68,8 +68,8 @@ typedef struct {
 
 #define SHARDS 64
 typedef struct {
-    Words nodes; /* facts are here from the start, items once they leave the agenda */
-    size_t popped, in_grammar;
+    Words nodes;                        /* facts are here from the start, items once they leave the agenda */
+    size_t popped, settled, in_grammar; /* how many of them joins see; how many direct joins do */
     Term *highest; /* for each argument, the highest number among the items here; then the same for the grammar's */
     Table by_arguments[LAYERS][SHARDS];
 } Relation;
@@ -124,21 +124,33 @@ typedef struct {
     Table moved;
 } Export;
 
-typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST, KEEP_TIMED_FOREST } Folding;
+typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST } Folding;
 typedef struct {
     Folding folding;
-    VECTOR(Weight) values, solution;
+    bool is_direct;
+    VECTOR(Weight) values, sums, solution;
+    size_t leaves; /* the nodes that were folded before late facts came */
     Words places, range, inner, unknowns;
     LinearSystem system;
 } Fold;
+
+typedef struct {
+    float best, bar; /* the bar is infinite unless the item has been pruned */
+} Score;
+typedef struct {
+    bool is_on;
+    VECTOR(Score) scores;
+    VECTOR(float) heaviest;
+    size_t scanned;
+} Beam;
 
 typedef struct Engine Engine;
 
 /* What the emitted code tells the runtime about its plan. */
 typedef struct {
-    Word name, arity, shard_argument;
+    Word name, arity, shard_argument, block_argument;
     bool is_item, is_open, is_goal, is_refusal;
-    void (*trigger)(Engine *, Word node);
+    void (*trigger)(Engine *, Word node), (*trigger_directly)(Engine *, Word node);
 } RelationSpec;
 typedef struct {
     Word relation, shape, variables, keys;
@@ -178,10 +190,11 @@ struct Engine {
 
     VECTOR(Node) nodes;
     Agenda agenda;
+    Words blocks, block_key;
     Words rows, steps; /* a step is its conclusion, its rule and its children */
     Table distinct_steps[LAYERS], distinct_answers;
     StepTable by_conclusion[LAYERS];
-    size_t grammar_nodes, grammar_rows, listed_nodes, first_item, items, memo_words;
+    size_t grammar_nodes, grammar_rows, grammar_blocks, listed_nodes, first_item, late_facts, items, memo_words;
     Relation *relations;
     ExactIndex *exact_indexes;
     OpenIndex *open_indexes;
@@ -192,6 +205,7 @@ struct Engine {
     VECTOR(double) seconds; /* by rule; empty unless the sentence is timed */
     Export export;
     Fold fold;
+    Beam beam;
 };
 
 /* terms.c */
@@ -300,7 +314,7 @@ size_t answers_to(Engine *, Word site, const Term *inputs, Word variables); /* w
 void forget_answers(Engine *, bool all);
 
 /* agenda.c */
-void schedule(Engine *, Word node, const Term *arguments, size_t arity);
+void enqueue(Engine *, Word node, Term low, Term high);
 Word next_range(Engine *);            /* NONE when the agenda is empty */
 Word next_item(Engine *, Word range); /* 0 when the range is done */
 
@@ -308,51 +322,40 @@ Word next_item(Engine *, Word range); /* 0 when the range is done */
 void open_chart(Engine *);
 void add_row(Engine *, Word relation, const Term *arguments, Word variables, Word body, double weight);
 Word add_item(Engine *, Word relation, const Term *arguments, Word variables);
+Word add_block(Engine *, Table *, const Term *key, size_t arity);
+Word find_in_layer(Engine *, Word relation, int layer, const Term *arguments);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);
 _Noreturn void reject_open_fact(Engine *, Term fact);
 void conclude(Engine *, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat);
 bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);
 void begin_sentence(Engine *);
-
-INLINE void run_join(Engine *e, void (*join)(Engine *, Word), Word trigger)
-{
-    double started = UNLIKELY(e->seconds.count) ? now() : 0;
-    join(e, trigger);
-    if (UNLIKELY(e->seconds.count)) e->seconds.at[e->rule] += now() - started;
-}
+bool has_goal(const Engine *);
 
 INLINE const Term *row_of(const Engine *e, Word node) { return e->rows.at + e->nodes.at[node].row; }
 INLINE int layer_of(const Engine *e, Word node) { return node < e->grammar_nodes ? GRAMMAR : SENTENCE; }
 
-/* Items that end at the same position are concluded at about the same time (see agenda.c), so they share a table. */
-INLINE Table *shard(const Engine *e, Word relation, int layer, Term end)
-{
-    return &e->relations[relation].by_arguments[layer][PAYLOAD(end) % SHARDS];
-}
-
-INLINE Word find_node(const Engine *e, Word relation, int layer, Term end, const Term *arguments, size_t arity)
-{
-    const Word *node = table_get(shard(e, relation, layer, end), arguments, arity, 1);
-    return node ? *node : 0;
-}
-
-/* Room for a step, which counts once e->steps.count has moved past it. */
-INLINE Word *next_step(Engine *e, size_t length)
-{
-    RESERVE(&e->guard, e->steps, length);
-    return e->steps.at + e->steps.count;
-}
-
 /* fold.c */
-void begin_fold(Engine *, Folding);
+void begin_fold(Engine *, Folding, bool is_direct);
+void extend_values(Engine *);
+void set_value(Engine *, Word node, Weight);
+void add_with_care(Engine *, Word item, Weight);
 void fold_range(Engine *);
 Weight folded_value(const Engine *);
+
+/* beam.c */
+void score_steps(Engine *);
+void narrow_range(Engine *, Word range);
+
+/* marginals.c */
+void weigh_grammar(Engine *);
+void find_marginals(Engine *, Weight *marginals);
 
 /* trim.c */
 void group_steps(Engine *);
 #define EVERY_RELATION (NONE - 1)
 void trim(Engine *, Word also_relation);
+void export_nodes(Engine *);
 void clear_export(Engine *);
 Term export_term(Engine *, Term);
 Term export_node(Engine *, Word node);

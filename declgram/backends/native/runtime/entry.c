@@ -7,7 +7,9 @@
 typedef struct {
     const Word *letters, *atom_lengths, *script;
     const double *weights;
-    uint64_t atom_count, script_length;
+    Weight *values; /* the folded value goes here, or the marginal of each late fact */
+    uint64_t atom_count, script_length, late_facts, folding;
+    bool is_direct, is_timed, weighs_grammar;
 } Input;
 enum {
     MAKE_COMPOUND = GROUND_COMPOUND, /* the payload is the arity; the name follows */
@@ -74,18 +76,30 @@ static void read_script(Engine *e, const Input *input)
     }
 }
 
+static void deduce_with(Engine *e, const Input *input, bool has_beam)
+{
+    if (e->layer == SENTENCE) begin_sentence(e);
+    ZEROED(&e->guard, e->seconds, input->is_timed ? plan.rules : 0);
+    begin_fold(e, (Folding)input->folding, input->is_direct);
+    e->beam.is_on = has_beam;
+    e->late_facts = input->late_facts;
+    read_script(e, input);
+    run_agenda(e);
+}
+
 static void deduce_task(void *data)
 {
     Request *request = data;
     Engine *e = request->engine;
-    if (e->relations) begin_sentence(e);
-    else open_chart(e);
-    bool is_timed = request->number == KEEP_TIMED_FOREST;
-    ZEROED(&e->guard, e->seconds, is_timed ? plan.rules : 0);
-    begin_fold(e, is_timed ? KEEP_FOREST : (Folding)request->number);
-    read_atoms(e, request->input);
-    read_script(e, request->input);
-    run_agenda(e);
+    const Input *input = request->input;
+    bool is_grammar = !e->relations, has_beam = e->guard.settings.beam > 0;
+    if (is_grammar) open_chart(e);
+    if (input->weighs_grammar) weigh_grammar(e);
+    read_atoms(e, input);
+    deduce_with(e, input, has_beam);
+    if (has_beam && !is_grammar && !has_goal(e)) deduce_with(e, input, false); /* a beam never loses the last parse */
+    if (input->late_facts) find_marginals(e, input->values);
+    else if (input->folding) *input->values = folded_value(e);
 }
 
 static void forest_task(void *data)
@@ -94,6 +108,7 @@ static void forest_task(void *data)
     Engine *e = request->engine;
     const Export *out = &e->export;
     trim(e, request->number);
+    export_nodes(e);
     *request->report = (Report){.steps = VIEW(e->steps),
                                 .first_step = VIEW(out->first_step),
                                 .cycles = VIEW(out->cycles),
@@ -135,12 +150,10 @@ EXPORT void dg_free(Engine *e)
 }
 
 /* The first input is the grammar, and each later one a sentence. */
-EXPORT Status dg_deduce(Engine *e, const Input *input, Folding folding, Weight *value)
+EXPORT Status dg_deduce(Engine *e, const Input *input)
 {
     start_clock(&e->guard);
-    Status status = guarded(&e->guard, deduce_task, &(Request){e, input, folding, NULL});
-    if (status == DONE && e->fold.folding) *value = folded_value(e);
-    return status;
+    return guarded(&e->guard, deduce_task, &(Request){e, input, 0, NULL});
 }
 
 EXPORT Status dg_forest(Engine *e, Word also_relation, Report *report)

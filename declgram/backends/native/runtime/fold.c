@@ -3,8 +3,11 @@
  * The items of one range leave the agenda together. When the range is done, the steps among its own items are solved,
  * and its other steps are added into their conclusions and forgotten. That is exact as long as no step concludes an
  * item of a range that is already done. If one does, or a cycle is not simple, we give up, and a forest is built.
+ *
+ * Most steps widen a range. Direct joins find those once the trigger's value is final, and add each into its conclusion
+ * at once, so that it is never written down. If one of them turns out not to widen, we start again without them.
  */
-#include "engine.h"
+#include "joins.h"
 
 /* An item's place: waiting, in the range, done, or in the range and the unknown of this number. */
 enum { WAITING, IN_RANGE, IS_FINAL, FIRST_UNKNOWN };
@@ -14,30 +17,33 @@ enum { WAITING, IN_RANGE, IS_FINAL, FIRST_UNKNOWN };
  * Sums of those, which are nearly all sums, need no scaling. Only normal weights may be compared or accumulated. */
 static Weight plain_if_safe(Weight weight)
 {
-    weight = normal(weight);
-    return (fabs(weight.exponent) + 1) * plan.width < 960 ? (Weight){to_double(weight), 0} : weight;
+    weight = quickly_normal(weight);
+    bool is_safe = (fabs(weight.exponent) + 1) * plan.width < 960;
+    return is_safe ? (Weight){weight.mantissa * power_of_two(weight.exponent), 0} : weight;
 }
+
+void set_value(Engine *e, Word node, Weight value) { e->fold.values.at[node] = plain_if_safe(value); }
 
 /* Gives the nodes that are new since the last call their first values. */
-static void extend_values(Engine *e)
+void extend_values(Engine *e)
 {
     Fold *fold = &e->fold;
-    for (size_t node = fold->values.count; node < e->nodes.count; node++) {
-        bool is_listed = node < e->listed_nodes || (node >= e->grammar_nodes && node < e->first_item);
-        bool is_fact = is_listed || plan.relations[e->nodes.at[node].relation].is_open;
-        PUSH(&e->guard, fold->values,
-             !node     ? ONE
-             : is_fact ? plain_if_safe((Weight){e->nodes.at[node].weight, 0})
-                       : ZERO);
-        PUSH(&e->guard, fold->places, WAITING);
+    size_t node = fold->values.count, end = e->nodes.count;
+    RESERVE(&e->guard, fold->values, end - node);
+    RESERVE(&e->guard, fold->places, end - node);
+    for (; node < end; node++) {
+        const Node *each = &e->nodes.at[node];
+        bool is_item = plan.relations[each->relation].is_item;
+        fold->values.at[node] = !node ? ONE : is_item ? ZERO : plain_if_safe((Weight){each->weight, 0});
+        fold->places.at[node] = node < e->grammar_nodes ? IS_FINAL : WAITING;
     }
+    fold->values.count = fold->places.count = end;
 }
 
-void begin_fold(Engine *e, Folding folding)
+void begin_fold(Engine *e, Folding folding, bool is_direct)
 {
-    Fold *fold = &e->fold;
-    fold->folding = folding;
-    if (fold->values.count > e->grammar_nodes) fold->values.count = fold->places.count = e->grammar_nodes;
+    e->fold.folding = folding;
+    e->fold.is_direct = is_direct;
 }
 
 INLINE bool exceeds(Weight a, Weight b, double factor)
@@ -45,6 +51,36 @@ INLINE bool exceeds(Weight a, Weight b, double factor)
     if (!(a.mantissa > 0) || b.mantissa == 0) return a.mantissa > 0;
     if (a.exponent <= b.exponent) return a.mantissa * scale_down(a.exponent - b.exponent) > b.mantissa * factor;
     return a.mantissa > b.mantissa * factor * scale_down(b.exponent - a.exponent);
+}
+
+/* The sum of an item that has had no term yet, or may take no more. Its exponent sends add_directly() here. */
+#define CLOSED ((Weight){0, INFINITY})
+
+void add_with_care(Engine *e, Word item, Weight term)
+{
+    Fold *fold = &e->fold;
+    if (item < e->grammar_nodes || (item < fold->places.count && fold->places.at[item] != WAITING))
+        stop(&e->guard, CANNOT_FOLD_DIRECTLY);
+    while (fold->sums.count <= item) PUSH(&e->guard, fold->sums, CLOSED);
+    Weight *sum = &fold->sums.at[item];
+    if (sum->mantissa == 0) {
+        *sum = term;
+        return;
+    }
+    *sum = normal(*sum);
+    if (fold->folding == FOLD_INSIDE) accumulate(sum, term);
+    else if (exceeds(normal(term), *sum, 1)) *sum = term;
+}
+
+static Weight value_so_far(Fold *fold, Word item)
+{
+    Weight value = fold->values.at[item];
+    if (item >= fold->sums.count || fold->sums.at[item].mantissa == 0) return value;
+    Weight sum = quickly_normal(fold->sums.at[item]);
+    fold->sums.at[item] = CLOSED;
+    if (value.mantissa == 0) return sum;
+    if (fold->folding == FOLD_INSIDE) accumulate(&sum, normal(value));
+    return fold->folding == FOLD_BEST && exceeds(normal(value), sum, 1) ? value : sum;
 }
 
 static void relax_inner_steps(Engine *e)
@@ -143,15 +179,22 @@ void fold_range(Engine *e)
     for (size_t i = 0; i < fold->range.count; i++) {
         Word item = fold->range.at[i];
         fold->places.at[item] = IN_RANGE;
-        fold->values.at[item] = plain_if_safe(fold->values.at[item]);
+        fold->values.at[item] = plain_if_safe(value_so_far(fold, item));
         if (fabs(fold->values.at[item].exponent) > 0x1p50) stop(&e->guard, CANNOT_FOLD);
     }
     find_inner_steps(e);
     if (fold->inner.count) (fold->folding == FOLD_INSIDE ? solve_inner_steps : relax_inner_steps)(e);
     if (fold->folding == FOLD_INSIDE) add_outer_steps_as(e, true);
     else add_outer_steps_as(e, false);
-    while (fold->range.count) fold->places.at[POP(fold->range)] = IS_FINAL;
     e->steps.count = 0;
+    for (size_t i = 0; i < fold->range.count; i++) {
+        Word item = fold->range.at[i], relation = e->nodes.at[item].relation;
+        fold->places.at[item] = IS_FINAL;
+        e->relations[relation].settled++;
+        if (fold->is_direct && plan.relations[relation].trigger_directly)
+            plan.relations[relation].trigger_directly(e, item);
+    }
+    fold->range.count = 0;
 }
 
 Weight folded_value(const Engine *e)

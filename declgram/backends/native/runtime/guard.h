@@ -38,6 +38,7 @@ typedef enum {
     REFUSED = 40,
     INTERRUPTED,
     CANNOT_FOLD,
+    CANNOT_FOLD_DIRECTLY,
     FAILED /* a built-in has no answer; never leaves the runtime */
 } Status;
 
@@ -45,7 +46,7 @@ typedef enum {
 typedef struct {
     uint64_t max_items, max_depth, max_bytes, max_term_size;
     uint64_t max_helper_depth, max_helper_calls, early_helper_calls, max_count_bits;
-    double timeout;
+    double timeout, beam;
     /* Python's own functions: other threads run while we work, and its signal handlers when we poll. */
     void *(*release_python)(void);
     void (*acquire_python)(void *);

@@ -186,14 +186,23 @@ static void find_outside(Pass *pass)
     }
 }
 
+void weigh_forest(Guard *guard, const Forest *forest, Weight *inside, Weight *outside)
+{
+    Pass pass = {.guard = guard, .forest = forest, .inside = inside, .outside = outside};
+    find_inside(&pass);
+    if (outside) find_outside(&pass);
+    LinearSystem *system = &pass.system;
+    void *scratch[] = {pass.cyclic.at,        pass.residual.at,     pass.update.at,
+                       system->last_entry.at, system->row_start.at, system->entries.at,
+                       system->solved.at,     system->row.at,       system->present.at};
+    for (size_t i = 0; i < sizeof scratch / sizeof *scratch; i++) release(guard, scratch[i]);
+}
+
 /* The results are the inside weights and, unless it is NULL, the outside weights. Both come zeroed. */
 void inside_task(void *data)
 {
     Sweep *sweep = data;
-    Pass pass = {
-        .guard = &sweep->guard, .forest = sweep->forest, .inside = sweep->results[0], .outside = sweep->results[1]};
-    find_inside(&pass);
-    if (pass.outside) find_outside(&pass);
+    weigh_forest(&sweep->guard, sweep->forest, sweep->results[0], sweep->results[1]);
 }
 
 /* The results are some nodes and their number, the total weight, and those nodes' counts, which come zeroed. */

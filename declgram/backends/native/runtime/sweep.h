@@ -66,6 +66,9 @@ INLINE bool is_cheaper(Price a, Price b) { return a.cost < b.cost || (a.cost == 
 /* The facts' values are costs. Gives each node's price, its step, and whether another step ties. */
 void find_cheapest(Guard *, const Forest *, Price *best, Word *chosen, uint8_t *tied);
 
+/* The weights come zeroed, but for those of leaves that are not among the facts. `outside` may be NULL. */
+void weigh_forest(Guard *, const Forest *, Weight *inside, Weight *outside);
+
 INLINE double ratio(Weight part, Weight whole)
 {
     return part.mantissa > 0 ? to_double((Weight){part.mantissa / whole.mantissa, part.exponent - whole.exponent}) : 0;

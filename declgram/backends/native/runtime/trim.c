@@ -41,7 +41,8 @@ typedef struct {
 static StepWords steps_in(const Engine *e, int layer, Word node)
 {
     const StepTable *table = &e->by_conclusion[layer];
-    if (layer == GRAMMAR && node >= e->grammar_nodes) return (StepWords){table->steps.at, table->steps.at};
+    if (node < e->fold.leaves || (layer == GRAMMAR && node >= e->grammar_nodes))
+        return (StepWords){table->steps.at, table->steps.at};
     size_t length = (size_t)plan.width + 1;
     return (StepWords){table->steps.at + table->first.at[node] * length,
                        table->steps.at + table->first.at[node + 1] * length};
@@ -179,7 +180,7 @@ static void search_from(Engine *e, Search *search, Word root)
     }
 }
 
-static void export_nodes(Engine *e)
+void export_nodes(Engine *e)
 {
     Word *nodes = e->export.node_terms.at;
     for (size_t i = 0, count = e->export.node_terms.count; i < count; i++) {
@@ -215,9 +216,8 @@ void trim(Engine *e, Word also_relation)
         }
     end_node(e, 0); /* the root */
     for (size_t node = e->first_item; also_relation == EVERY_RELATION && node < e->nodes.count; node++)
-        if (!plan.relations[e->nodes.at[node].relation].is_open)
+        if (search.state.at[node] && plan.relations[e->nodes.at[node].relation].is_item)
             PUSH(&e->guard, e->export.agenda, search.state.at[node] & ~FINISHED);
-    export_nodes(e);
     release(&e->guard, search.state.at);
     release(&e->guard, search.stack.at);
     release(&e->guard, search.path.at);

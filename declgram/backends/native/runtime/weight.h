@@ -13,14 +13,16 @@ typedef struct {
 #define ZERO ((Weight){0, 0})
 #define ONE ((Weight){1, 0})
 
-/* 2 ** exponent for an exponent that is not positive; never 0, so that infinity stays infinite. */
-INLINE double scale_down(double exponent)
+INLINE double power_of_two(double exponent)
 {
-    uint64_t bits = (uint64_t)(int64_t)((exponent > -1000 ? exponent : -1000) + 1023) << 52;
+    uint64_t bits = (uint64_t)((int64_t)exponent + 1023) << 52;
     double power;
     memcpy(&power, &bits, sizeof power);
     return power;
 }
+
+/* 2 ** exponent for an exponent that is not positive; never 0, so that infinity stays infinite. */
+INLINE double scale_down(double exponent) { return power_of_two(exponent > -1000 ? exponent : -1000); }
 
 INLINE Weight raw_product(Weight a, Weight b) { return (Weight){a.mantissa * b.mantissa, a.exponent + b.exponent}; }
 

@@ -1,0 +1,119 @@
+/* What the emitted code does for each step and item. It passes constants, so every use is specialised. */
+#ifndef DECLGRAM_JOINS_H
+#define DECLGRAM_JOINS_H
+
+#include "engine.h"
+
+#define MAX_NODES (1u << 29)
+
+INLINE void run_join(Engine *e, void (*join)(Engine *, Word), Word trigger)
+{
+    double started = UNLIKELY(e->seconds.count) ? now() : 0;
+    join(e, trigger);
+    if (UNLIKELY(e->seconds.count)) e->seconds.at[e->rule] += now() - started;
+}
+
+/* Room for a step, which counts once e->steps.count has moved past it. */
+INLINE Word *next_step(Engine *e, size_t length)
+{
+    RESERVE(&e->guard, e->steps, length);
+    return e->steps.at + e->steps.count;
+}
+
+/* Items that end at the same position are concluded at about the same time (see agenda.c), so they share a table. */
+INLINE Table *shard(const Engine *e, Word relation, int layer, Term end)
+{
+    return &e->relations[relation].by_arguments[layer][PAYLOAD(end) % SHARDS];
+}
+
+INLINE Word find_node(const Engine *e, Word relation, int layer, Term end, const Term *arguments, size_t arity)
+{
+    const Word *node = table_get(shard(e, relation, layer, end), arguments, arity, 1);
+    return node ? *node : 0;
+}
+
+/* Where items come in runs that differ in one position, the table leads to a dense block of them instead. Its key has
+ * block_of(position) for that argument, so a loop over the run looks it up once. */
+#define BLOCK 32
+INLINE Term block_of(Term position) { return position & ~TERM(0, BLOCK - 1); }
+INLINE Word *in_block(const Engine *e, Word block, Term position)
+{
+    return e->blocks.at + block + PAYLOAD(position) % BLOCK;
+}
+
+INLINE Word find_block(Engine *e, Word relation, Term end, const Term *key, size_t arity)
+{
+    Word block = find_node(e, relation, e->layer, end, key, arity);
+    return block ? block : add_block(e, shard(e, relation, e->layer, end), key, arity);
+}
+
+INLINE Word add_node(Engine *e, Word relation, const Term *arguments, size_t arity, Node node)
+{
+    if (e->nodes.count >= MAX_NODES) stop(&e->guard, LIMIT_MEMORY);
+    node.relation = relation;
+    node.row = (Word)e->rows.count;
+    push_words(&e->guard, &e->rows, arguments, arity);
+    PUSH(&e->guard, e->nodes, node);
+    return (Word)e->nodes.count - 1;
+}
+
+INLINE void schedule(Engine *e, Word node, const Term *arguments, size_t arity)
+{
+    Word low = NONE, high = 0;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < arity; i++) {
+        if (TAG(arguments[i]) != SMALL_INTEGER) continue;
+        if (arguments[i] < low) low = arguments[i];
+        if (arguments[i] > high) high = arguments[i];
+    }
+    enqueue(e, node, low, high);
+}
+
+/* Makes an item, which the caller must make findable. */
+INLINE Word new_item(Engine *e, Word relation, const Term *arguments, size_t arity, Word variables)
+{
+    const Settings *settings = &e->guard.settings;
+    if (e->items++ >= settings->max_items) stop(&e->guard, LIMIT_ITEMS);
+    uint64_t size = 1;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < arity; i++) {
+        const Word *words = IS_COMPOUND(arguments[i]) ? words_of(e, arguments[i]) : NULL;
+        if (words && words[DEPTH] >= settings->max_depth) stop(&e->guard, LIMIT_DEPTH);
+        size += words ? words[SIZE] : 1;
+    }
+    if (size > settings->max_term_size) stop(&e->guard, LIMIT_TERM_SIZE);
+    Word node = add_node(e, relation, arguments, arity, (Node){.variables = variables, .origin = e->rule});
+    schedule(e, node, arguments, arity);
+    return node;
+}
+
+/* Direct folding: see fold.c. Its indexes hold each row's value, as four words. */
+#define VALUE_WORDS 4
+INLINE Weight final_value(const Engine *e, Word node) { return quickly_normal(e->fold.values.at[node]); }
+INLINE Weight fact_value(const Engine *e, Word node) { return quickly_normal((Weight){e->nodes.at[node].weight, 0}); }
+
+INLINE const Word *with_value(const Engine *e, Word *entry, size_t width)
+{
+    Weight value = final_value(e, entry[0]);
+    memcpy(entry + width - VALUE_WORDS, &value, sizeof value);
+    return entry;
+}
+
+INLINE Weight stored_value(const Word *words)
+{
+    Weight value;
+    memcpy(&value, words, sizeof value);
+    return value;
+}
+
+/* A sum keeps the exponent of its first term for as long as a double can bridge the gap. */
+INLINE void add_directly(Engine *e, Word item, Weight term, bool is_sum)
+{
+    Weight *sum = &e->fold.sums.at[item];
+    double gap = item < e->fold.sums.count ? term.exponent - sum->exponent : INFINITY;
+    if (UNLIKELY(!(fabs(gap) < 800))) return add_with_care(e, item, term);
+    double scaled = term.mantissa * power_of_two(gap);
+    sum->mantissa = is_sum ? sum->mantissa + scaled : scaled > sum->mantissa ? scaled : sum->mantissa;
+}
+
+#endif
