@@ -43,7 +43,9 @@ def load(
             advice = "The grammar comes first on the command line, and rules after -r."
             raise DeclgramError(f"{located.name} is a grammar, but rules are a .dg file", None, advice)
         importer.load(located)
+    dropped = [without] if isinstance(without, str) else list(without)
     if not rules:
+        dropped += [name.text for name in module.without]
         for name in _default_rules(module, importer.modules):
             importer.load(locate(name.text, "rules", beside=file.path.parent, place=name.place))
     modules = [module, *(other for other in importer.modules if other is not module)]
@@ -52,7 +54,7 @@ def load(
     if _calls_for_vocabulary(importer.modules):
         module.facts += [Fact(Compound(VOCABULARY.name, (word,))) for word in words]
     with reporting(limits):
-        program = link(modules, kind.facts, [without] if isinstance(without, str) else list(without))
+        program = link(modules, kind.facts, dropped)
         has_shapes = any(ANY_SHAPE.removesuffix(">") in each.source.text for each in modules)
         files = list(dict.fromkeys([file.path.resolve(), *importer.paths]))
         return Prover(program, Vocabulary(program, words, kind.words_of, has_shapes), backend, limits, files)

@@ -6,11 +6,11 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
+from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cfg_writing import bracketed
-from declgram.formats.cursor import terminal, unquoted
+from declgram.formats.cursor import refuse_curly_quote, terminal, unquoted, warn_of_underived
 from declgram.formats.kind import START, Kind
-from declgram.formats.slots import Grammar, Slot
+from declgram.formats.slots import Grammar
 from declgram.formats.weights import check_sums, read_weight
 from declgram.language.syntax import Fact, Module, Name
 from declgram.shapes import is_shape
@@ -28,7 +28,6 @@ _TOKEN = re.compile(
     | (?P<stray> . ) )""",
     re.VERBOSE,
 )
-_CURLY_QUOTES = "\u2018\u2019\u201c\u201d"
 _FORM = "A production reads: S -> NP VP | 'word'"
 
 _Token = re.Match[str]
@@ -61,9 +60,7 @@ def words_of(facts: Iterable[Term]) -> Iterator[str]:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._module = Grammar(
-            source, kind=Name("cfg", Place(source, 0)), endings=(".pcfg", ".cfg"), weighs_all_or_none=True
-        )
+        self._module = Grammar(source, kind=Name("cfg", Place(source, 0)), weighs_all_or_none=True)
         self._productions: list[_Production] = []
         self._start: Name | None = None
         self._first_use: dict[str, _Token] = {}
@@ -85,11 +82,8 @@ class _Reader:
         self._check_symbols(start)
         self._module.facts = [Fact(Compound("start", (start.text,)), None, start.place)]
         for parent, children, weight, place, last in self._productions:
-            self._module.facts.append(
-                fact := Fact(Compound("production", (parent, make_list(children))), weight, place)
-            )
-            begin = last.end() if weight is None else last.start("weight")
-            self._module.slots.append(Slot((fact,), begin, last.end(), bracketed))
+            fact = Fact(Compound("production", (parent, make_list(children))), weight, place)
+            self._module.add(fact, (last.end(), last.end()) if weight is None else last.span("weight"), bracketed)
         return self._module
 
     def _place(self, token: _Token) -> Place:
@@ -170,16 +164,11 @@ class _Reader:
     def _check_symbols(self, start: Name) -> None:
         defined = {production.parent for production in self._productions}
         undefined = {symbol: self._place(token) for symbol, token in self._first_use.items() if symbol not in defined}
-        for symbol, place in undefined.items():
-            if symbol[0] in _CURLY_QUOTES:
-                raise DeclgramError("this is a curly quote", place, "Quote words with straight quotes: 'like this'.")
+        for place in undefined.values():
+            refuse_curly_quote(place)
         if start.text not in defined:
             undefined = {start.text: start.place, **undefined}
-        findings = (
-            Undefined(f"the nonterminal {symbol} has no productions", place, symbol, defined)
-            for symbol, place in undefined.items()
-        )
-        warn_of_undefined(findings, "It derives nothing. If it is a word, quote it.")
+        warn_of_underived("nonterminal", undefined, defined)
 
 
 def _symbol(token: _Token) -> str:

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
-from declgram.errors import DeclgramError, Place, Source
+from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
+from declgram.formats.slots import Span
 from declgram.formats.weights import weight_of
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term, subterms
 
 EPSILON = "[\u03b5\u03f5]"
+CURLY_QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e"
 
 _QUOTED = r"""'(?:[^'\\\n]|\\.)*'|"(?:[^"\\\n]|\\.)*\""""
 
@@ -26,6 +28,10 @@ class Cursor:
     @property
     def place(self) -> Place:
         return Place(self._source, self._offset)
+
+    def since(self, start: int) -> Span:
+        """From `start` to the end of the last token taken. If none was taken since, the point after that token."""
+        return min(start, self._end), self._end
 
     def at(self, pattern: str) -> re.Match[str] | None:
         return re.compile(pattern).match(self._source.text, self._offset)
@@ -50,16 +56,17 @@ class Cursor:
         if self.at("['\"]"):
             advice = 'Close it on the same line. Put a word that begins with a quote in the other kind: "\'s".'
             raise DeclgramError("this quote is never closed", self.place, advice)
-        if self.at("[\u2018\u2019\u201c\u201d]"):
-            raise DeclgramError("this is a curly quote", self.place, "Quote words with straight quotes: 'like this'.")
+        refuse_curly_quote(self.place)
         return None
 
-    def bracketed_weight(self) -> float | None:
+    def bracketed_weight(self) -> tuple[float | None, Span]:
+        """The weight, if one follows, and where it stands or would stand."""
+        start = self._offset
         if token := self.take(r"\[[^\]\n]*\]"):
-            return weight_of(Name(token.text[1:-1], token.place))
+            return weight_of(Name(token.text[1:-1], token.place)), self.since(start)
         if self.at(r"\["):
             raise DeclgramError("this [ is never closed", self.place, "A weight reads [0.25].")
-        return None
+        return None, self.since(start)
 
     def rule_sets(self) -> list[Name]:
         """The names after `%rules`, to the end of the line."""
@@ -69,6 +76,7 @@ class Cursor:
         return [Name(name[0], Place(self._source, line.place.offset + name.start())) for name in names][1:]
 
     def _move_to(self, offset: int) -> None:
+        self._end = offset
         blank = self._blank.match(self._source.text, offset)
         self._offset = blank.end() if blank else offset
 
@@ -77,6 +85,16 @@ def unquoted(quotation: str) -> str:
     """Inside quotes, a backslash escapes only the quote and itself."""
     quote, text = quotation[0], quotation[1:-1]
     return re.sub(rf"\\([\\{quote}])", r"\1", text) if "\\" in text else text
+
+
+def refuse_curly_quote(place: Place) -> None:
+    if place.source.text.startswith(tuple(CURLY_QUOTES), place.offset):
+        raise DeclgramError("this is a curly quote", place, "Quote words with straight quotes: 'like this'.")
+
+
+def warn_of_underived(noun: str, undefined: Mapping[str, Place], defined: Collection[str]) -> None:
+    findings = (Undefined(f"the {noun} {name} has no productions", at, name, defined) for name, at in undefined.items())
+    warn_of_undefined(findings, "It derives nothing. If it is a word, quote it.")
 
 
 def terminal(word: str) -> Term:

@@ -12,13 +12,17 @@ from declgram.terms import Predicate, Term
 START = Predicate("start", 1)
 
 
+def _nothing(_facts: Iterable[Term]) -> Sequence[str]:
+    return ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Kind:
     required: tuple[Predicate, ...] = ()  # every grammar of the kind has such facts
     optional: tuple[Predicate, ...] = ()  # rules may ask for these although a grammar has none
     readers: Mapping[str, Callable[[Source], Module]] = field(default_factory=dict)  # by the file's ending
-    default_rules: Callable[[Sequence[Term]], Sequence[str]] = field(default=lambda _facts: ())
-    words_of: Callable[[Iterable[Term]], Iterable[str]] = field(default=lambda _facts: ())
+    default_rules: Callable[[Sequence[Term]], Sequence[str]] = field(default=_nothing)
+    words_of: Callable[[Iterable[Term]], Iterable[str]] = field(default=_nothing)
 
     @property
     def facts(self) -> tuple[Predicate, ...]:

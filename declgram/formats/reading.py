@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import fields
 
-from declgram.errors import DeclgramError, Place, Source
+from declgram.errors import DeclgramError, Source
+from declgram.formats.header import header_line, read_header
 from declgram.formats.kinds import KIND_OF_ENDING, kind_named
 from declgram.language.imports import Importer
 from declgram.language.parser import parse_module
@@ -13,35 +14,33 @@ from declgram.language.syntax import Module
 from declgram.shipped import Located
 from declgram.text import read_source
 
-MODEL_HEADER = "# declgram model 1"
+MODEL_HEADER = header_line()
 
-_HEADER = re.compile(r"\s*# declgram model ([0-9]+)[^\S\n]*$", re.MULTILINE)
-_STATEMENT_LINE = re.compile(r"^[^\S\n]*[#%]dg: (.*)", re.MULTILINE)
+_STATEMENT_LINE = re.compile(r"^[^\S\n]*[#%]dg:[^\S\n](.*)", re.MULTILINE)
 
 
 def read_grammar(file: Located, importer: Importer) -> Module:
-    source, suffix = read_source(file.path, file.name), file.path.suffix.lower()
-    if is_model(source) or suffix == ".dg":
+    source = read_source(file.path, file.name)
+    ending = notation_of(file, source)
+    if ending == ".dg":
         return importer.load(file, parse_module(source))
-    if suffix not in KIND_OF_ENDING:
-        advice = (
-            f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
-        )
-        raise DeclgramError(f"cannot tell what kind of grammar {file.name} is", None, advice)
-    module = kind_named(KIND_OF_ENDING[suffix]).readers[suffix](source)
-    if "dg: " not in source.text or not _STATEMENT_LINE.search(source.text):
+    module = kind_named(KIND_OF_ENDING[ending]).readers[ending](source)
+    if "dg:" not in source.text or not _STATEMENT_LINE.search(source.text):
         return module
     _add_statements(module, parse_module(_statements_alone(source)))
     return importer.load(file, module)
 
 
-def is_model(source: Source) -> bool:
-    """Whether the first line says that this is `.dg` text, whatever its name."""
-    header = _HEADER.match(source.text)
-    if header and header[0].strip() != MODEL_HEADER:
-        cause = f"this model has format {header[1]}, which a later declgram wrote"
-        raise DeclgramError(cause, Place(source, header.start(1)), "Upgrade declgram.")
-    return bool(header)
+def notation_of(file: Located, source: Source) -> str:
+    """As an ending: the one that the first line gives, or else the file's own."""
+    header = read_header(source)
+    ending = header.ending if header else file.path.suffix.lower()
+    if ending == ".dg" or ending in KIND_OF_ENDING:
+        return ending
+    if header:
+        raise DeclgramError(f"this declgram cannot read {ending} files", header.place, "Upgrade declgram.")
+    advice = f"Its name must end in {', '.join(KIND_OF_ENDING)} or .dg. The grammar comes first, then the sentences."
+    raise DeclgramError(f"cannot tell what kind of grammar {file.name} is", None, advice)
 
 
 def _statements_alone(source: Source) -> Source:

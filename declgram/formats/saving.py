@@ -11,7 +11,8 @@ from pathlib import Path
 
 from declgram.errors import DeclgramError, DeclgramWarning
 from declgram.files import check_writable, write_atomically
-from declgram.formats.reading import MODEL_HEADER, is_model, read_grammar
+from declgram.formats.header import header_line, read_header
+from declgram.formats.reading import notation_of, read_grammar
 from declgram.formats.slots import Grammar, Slot
 from declgram.formats.statements import Edit, clause_slot, removal, renaming, statement, weight_slot
 from declgram.language.imports import Importer
@@ -25,7 +26,7 @@ Names = str | Path | Sequence[str | Path]
 
 
 def check_savable(grammar: str | Path, out: str | Path, rules: Names = ()) -> None:
-    """Call this before training. It refuses an `out` that could not be written, or not be read back."""
+    """Call this before training. It refuses an `out` that could not be written, or that the new model needs."""
     with warnings.catch_warnings(action="ignore", category=DeclgramWarning):
         _Draft(grammar, Path(out), rules)
 
@@ -37,6 +38,7 @@ def save_weights(
     *,
     defaults: Iterable[tuple[Term, float]] = (),
     rules: Names = (),
+    without: str | Iterable[str] = (),
 ) -> None:
     """Write `grammar` to `out` with these weights, so that `load(out)` needs no more arguments.
 
@@ -45,6 +47,7 @@ def save_weights(
     with warnings.catch_warnings(action="ignore", category=DeclgramWarning):  # loading shows them
         draft = _Draft(grammar, Path(out), rules)
         draft.name_files()
+        draft.drop_rules([without] if isinstance(without, str) else without)
         draft.set_defaults(_checked(defaults))
         draft.set_weights(_checked(weights.items()))
     write_atomically(Path(out), draft.text())
@@ -59,15 +62,16 @@ class _Draft:
         importer = Importer()
         self._module = module = read_grammar(self._file, importer)
         self._format = module if isinstance(module, Grammar) else Grammar(module.source)
-        self._is_dg = _ending(self._file.path) == ".dg" or is_model(module.source)
+        self._notation = notation_of(self._file, module.source)
+        self._is_dg = self._notation == ".dg"
         given = [locate(name, "rules") for name in ([rules] if isinstance(rules, str | Path) else rules)]
+        self._replaces_rules = bool(given)
         self._rules = given or [self._located(name) for name in module.default_rules]
         for file in self._rules:
             importer.load(file)
         self._others = [other for other in importer.modules if other is not module]
         self._edits: list[Edit] = []
         self._added: list[str] = []
-        self._check_ending()
         if out.resolve() in set(importer.paths) - {self._file.path.resolve()}:
             raise DeclgramError(
                 f"cannot write {out}: the trained grammar needs this file", None, "Choose another name."
@@ -83,6 +87,14 @@ class _Draft:
             stated = [place for _, place in named if self._is_dg or place.source != self._module.source]
             self._edits += [removal(place, self._module.source.text) for place in stated]
             self._added += [statement("rules", self._name_of(file)) for file in self._rules]
+
+    def drop_rules(self, names: Iterable[str]) -> None:
+        """The grammar's own `without` goes with its own rule sets, and so lapses if others are given."""
+        stated = self._module.without
+        if self._replaces_rules:
+            self._edits += [removal(place, self._module.source.text) for _, place in stated]
+        kept = set() if self._replaces_rules else {name.text for name in stated}
+        self._added += [statement("without", name) for name in dict.fromkeys(names) if name not in kept]
 
     def set_defaults(self, defaults: dict[Term, float]) -> None:
         """The first default that fits counts, so the old ones move behind the new."""
@@ -119,8 +131,8 @@ class _Draft:
             pieces += [old[done:start], new]
             done = end
         text = "".join(pieces) + old[done:]
-        if self._is_dg and not is_model(self._module.source):
-            text = f"{MODEL_HEADER}\n{text}"
+        if not read_header(self._module.source):
+            text = f"{header_line(self._notation, self._format.comment)}\n{text}"
         mark = "" if self._is_dg else f"{self._format.comment}dg: "
         return text.rstrip() + "\n\n" + "".join(f"{mark}{line}\n" for line in self._added) if self._added else text
 
@@ -129,7 +141,7 @@ class _Draft:
             return [slot for slot in slots if any(term in weights for term in _terms(slot))]
 
         own = trained(self._format.slots)
-        if self._format.weighs_all_or_none and (own or _ending(self._out) != _ending(self._file.path)):
+        if self._format.weighs_all_or_none and own:
             own = self._format.slots
         return own + trained(clause_slot(clause) for clause in self._module.clauses if not clause.body)
 
@@ -141,14 +153,6 @@ class _Draft:
             if new != [fact.weight for fact in slot.facts]:
                 text = slot.spell(*new)
                 self._edits.append(Edit(slot.start, slot.end, text if slot.start < slot.end else slot.when_new % text))
-
-    def _check_ending(self) -> None:
-        """A header makes `.dg` text readable under any name, but the other formats are known by their endings."""
-        endings = self._format.endings or (_ending(self._file.path),)
-        is_stream = self._out.exists() and not self._out.is_file()
-        if not (self._is_dg or is_stream or _ending(self._out) in endings):
-            cause = f"cannot save {self._file.name} as {self._out}: a trained grammar is the same kind of file"
-            raise DeclgramError(cause, None, f"Give it a name that ends in {' or '.join(endings)}.")
 
     def _located(self, name: Name) -> Located:
         return locate(name.text, "rules", beside=self._file.path.parent, place=name.place)
@@ -177,10 +181,6 @@ def _checked(weights: Iterable[tuple[Term, float]]) -> dict[Term, float]:
             raise DeclgramError(cause, None, "A weight is a finite number that is not negative.")
         checked.setdefault(canonical(term), abs(float(weight)))  # neither NumPy's spelling nor -0.0
     return checked
-
-
-def _ending(path: Path) -> str:
-    return path.suffix.lower()
 
 
 def _terms(slot: Slot) -> list[Term]:

@@ -12,6 +12,8 @@ from typing import NamedTuple
 
 from declgram.language.syntax import Fact, Module
 
+Span = tuple[int, int]
+
 
 def in_brackets(weight: float) -> str:
     return f"[{weight!r}]"
@@ -31,5 +33,9 @@ class Slot(NamedTuple):
 class Grammar(Module):
     slots: list[Slot] = field(default_factory=list, repr=False)
     comment: str = "#"  # or %
-    endings: tuple[str, ...] = ()  # those under which the text can be saved, if there are several
     weighs_all_or_none: bool = False
+
+    def add(self, fact: Fact, span: Span, spell: Callable[[float], str] = in_brackets) -> None:
+        """`span` holds the fact's written weight, or is empty and lies where one would go."""
+        self.facts.append(fact)
+        self.slots.append(Slot((fact,), *span, spell))

@@ -15,7 +15,7 @@ _QUOTED = r"'(?:[^'\\\n]|\\.|'')*+'"
 _NAME = re.compile(rf"{_QUOTED}|\w+")
 _STATEMENT = re.compile(rf"(?:\s|#.*)*+((?:{_QUOTED}|#.*|=\.\.|[0-9]\.[0-9]|[^.])*+\.)")
 _WEIGHT = re.compile(rf"(?:{_QUOTED}|#.*|@[<>=]|[^@])*+@(?:[\s(-]|#.*)*+([0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)")
-_BEFORE_ON_ITS_LINE = re.compile(r"\s*(?:[#%]dg: \s*)?")
+_BEFORE_ON_ITS_LINE = re.compile(r"\s*(?:[#%]dg:\s*)?")
 
 
 class Edit(NamedTuple):

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable
 
 from declgram.errors import DeclgramError, Place, warn_each
+from declgram.formats.header import read_header
 from declgram.language.syntax import Name
 
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
@@ -38,9 +39,10 @@ def weight_of(written: Name) -> float:
 
 
 def check_sums(groups: Iterable[tuple[Name, float]]) -> None:
+    """A saved model is let off: smoothing, variational Bayes and other groups of parameters give other sums."""
     findings = [
         (f"the weights of {group.text} sum to {total:.6g}, not 1", group.place)
         for group, total in groups
-        if abs(total - 1) > _SUM_TOLERANCE
+        if abs(total - 1) > _SUM_TOLERANCE and not read_header(group.place.source)
     ]
     warn_each(findings, "They are used as they stand, so values are weights rather than probabilities.")

@@ -109,6 +109,8 @@ class _Builder(Transformer[Token, Any]):
             if module.kind:
                 raise DeclgramError("a file names one kind of grammar", self._place(keyword), "Remove this line.")
             module.kind = self._name(argument)
+        elif keyword == "without":
+            module.without.append(self._name(argument))
         elif keyword in ("import", "rules", "view"):
             lists = {"import": module.imports, "rules": module.default_rules, "view": module.views}
             lists[keyword].append(self._name(argument))

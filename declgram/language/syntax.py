@@ -92,6 +92,7 @@ class Module:
     multifile: list[tuple[Name, int]] = field(default_factory=list)
     imports: list[Name] = field(default_factory=list)
     default_rules: list[Name] = field(default_factory=list)
+    without: list[Name] = field(default_factory=list)
     views: list[Name] = field(default_factory=list)
     kind: Name | None = None
     lattice_safe: bool = False

@@ -7,6 +7,7 @@ import re
 from declgram.errors import DeclgramError, Place, Source, warn
 from declgram.formats.ccg.categories import NAME, VARIABLE, Categories
 from declgram.formats.logic import read_formula
+from declgram.formats.slots import Grammar, Span
 from declgram.formats.weights import read_weight
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Term
@@ -29,21 +30,20 @@ def read_ccg(source: Source) -> Module:
 class _Reader:
     def __init__(self, source: Source) -> None:
         self._source = source
-        self._module = Module(source, kind=Name("ccg", Place(source, 0)))
+        self._module = Grammar(source, kind=Name("ccg", Place(source, 0)))
         self._categories = Categories(source)
-        self._entries: list[Fact] = []
         self._degree: Fact | None = None
 
     def read(self) -> Module:
         for line in _LINE.finditer(self._source.text):
             self._line(*line.span(1))
-        if not self._entries:
+        if not self._module.facts:
             raise DeclgramError("this lexicon has no entries", Place(self._source, 0), _FORM)
         if not self._categories.primitives:
             advice = "Begin it with a line such as `:- S, NP, N`. The first is the category of sentences."
             raise DeclgramError("this lexicon declares no primitives", Place(self._source, 0), advice)
         start, place = next(iter(self._categories.primitives.items()))
-        self._module.facts += [Fact(Compound("start", (start,)), None, place), *self._entries]
+        self._module.facts.insert(0, Fact(Compound("start", (start,)), None, place))
         if self._degree:
             self._module.facts.append(self._degree)
         return self._module
@@ -80,9 +80,9 @@ class _Reader:
 
     def _definition(self, name: Name, is_family: bool, start: int, end: int) -> None:
         category, after = self._categories.read(name.text, start, end)
-        semantics, weight = self._annotations(name.text, after, end)
+        semantics, weight, slot = self._annotations(name.text, after, end)
         if not is_family:
-            self._entries.append(Fact(Compound("entry", (name.text, category, semantics)), weight, name.place))
+            self._module.add(Fact(Compound("entry", (name.text, category, semantics)), weight, name.place), slot)
             return
         _check_name(name, "family")
         self._categories.families[name.text] = category
@@ -90,21 +90,22 @@ class _Reader:
             cause = "a family is only a category, so what follows it is ignored"
             warn(cause, Place(self._source, after), "Give semantics and weights to each word.")
 
-    def _annotations(self, owner: str, at: int, end: int) -> tuple[Term, float | None]:
+    def _annotations(self, owner: str, at: int, end: int) -> tuple[Term, float | None, Span]:
         semantics: Term = _NO_SEMANTICS
-        weight = None
+        weight, slot = None, (end, end)
         while at < end:
             found = _ANNOTATION.match(self._source.text, at, end)
             if found and found.lastgroup == "semantics" and semantics == _NO_SEMANTICS:
                 semantics = read_formula(self._source, *found.span("semantics"))
             elif found and found.lastgroup == "weight" and weight is None:
                 weight = read_weight(found["weight"], Place(self._source, at))
+                slot = at, found.end("weight") + 1
             else:
                 sign = self._source.text[at]
                 fault = f"this {sign} is never closed" if sign in "{[" and not found else f"{sign} is unexpected"
                 raise DeclgramError(f"after the category of {owner}, {fault}", Place(self._source, at), _FORM)
             at = found.end()
-        return semantics, weight
+        return semantics, weight, slot
 
 
 def _check_name(name: Name, role: str) -> None:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from declgram.errors import Place, Source, Undefined, warn, warn_of_undefined
-from declgram.formats.cursor import terminal
+from declgram.errors import Place, Source, warn
+from declgram.formats.cursor import terminal, warn_of_underived
 from declgram.formats.fcfg.layouts import Layouts
 from declgram.formats.fcfg.scanner import SPACE, Scanner, token
 from declgram.formats.fcfg.structures import StructureReader
 from declgram.formats.fcfg.values import Structure, Value
+from declgram.formats.slots import Grammar, Span
 from declgram.formats.weights import read_weight
 from declgram.language.syntax import Fact, Module, Name
 from declgram.limits import MAX_TERM_SIZE
@@ -32,6 +33,7 @@ class _Production(NamedTuple):
     symbols: list[Value]  # the parent, then its children
     weight: float | None
     offset: int
+    slot: Span
 
 
 def read_fcfg(source: Source) -> Module:
@@ -43,7 +45,7 @@ class _Reader:
         self._source = source
         self._scanner = Scanner(source)
         self._structures = StructureReader(self._scanner)
-        self._module = Module(source, kind=Name("fcfg", Place(source, 0)))
+        self._module = Grammar(source, kind=Name("fcfg", Place(source, 0)))
         self._productions: list[_Production] = []
         self._parents: list[Structure] = []
         self._start: Structure | None = None
@@ -58,7 +60,7 @@ class _Reader:
         if not self._productions:
             raise scanner.error("this grammar has no productions", _FORM, 0)
         self._check_names()
-        self._module.facts = self._facts(self._start or self._default_start())
+        self._add_facts(self._start or self._default_start())
         return self._module
 
     def _directive(self, directive: re.Match[str]) -> None:
@@ -84,17 +86,18 @@ class _Reader:
     def _alternative(self, parent: Structure) -> None:
         scanner = self._scanner
         symbols: list[Value] = [parent]
-        weight, offset = None, scanner.offset
+        weight, offset, weight_at = None, scanner.offset, None
         while not scanner.sees(_ALTERNATIVE_END):
             if weight is not None:
                 raise scanner.expected("| or the end of the line", "A weight ends its alternative.")
             if word := scanner.take(_WORD):
                 symbols += [terminal(text) for text in word.groups() if text]
             elif number := scanner.take(_WEIGHT):
-                weight = read_weight(number[1], Place(self._source, number.start()))
+                weight, weight_at = read_weight(number[1], Place(self._source, number.start())), number.start()
             else:
                 symbols.append(self._structures.category(is_parent=False))
-        self._productions.append(_Production(symbols, weight, offset))
+        end = scanner.last_end
+        self._productions.append(_Production(symbols, weight, offset, (weight_at or end, end)))
 
     def _default_start(self) -> Structure:
         first = self._parents[0]
@@ -109,26 +112,20 @@ class _Reader:
         defined = {parent.name for parent in self._parents}
         if any(isinstance(name, Var) for name in defined):
             return
-        undefined: dict[str, int] = {}
+        undefined: dict[str, Place] = {}
         for category in self._structures.categories:
             if isinstance(category.name, str) and category.name not in defined:
-                undefined.setdefault(category.name, category.offset)
-        names = list(map(str, defined))
-        findings = (
-            Undefined(f"the category {name} has no productions", Place(self._source, offset), name, names)
-            for name, offset in undefined.items()
-        )
-        warn_of_undefined(findings, "It derives nothing. If it is a word, quote it.")
+                undefined.setdefault(category.name, Place(self._source, category.offset))
+        warn_of_underived("category", undefined, list(map(str, defined)))
 
-    def _facts(self, start: Structure) -> list[Fact]:
+    def _add_facts(self, start: Structure) -> None:
         layouts = Layouts(self._structures.categories, self._structures.inner, self._structures.nesting)
         computed = (Compound("computed", (feature,)) for feature in self._structures.computed)
-        facts = [self._fact(Compound("start", tuple(layouts.terms([start]))), None, start.offset)]
-        facts += map(Fact, (*layouts.facts(), *computed))
-        for symbols, weight, offset in self._productions:
+        self._module.facts = [self._fact(Compound("start", tuple(layouts.terms([start]))), None, start.offset)]
+        self._module.facts += map(Fact, (*layouts.facts(), *computed))
+        for symbols, weight, offset, slot in self._productions:
             parent, *children = layouts.terms(symbols)
-            facts.append(self._fact(Compound("production", (parent, make_list(children))), weight, offset))
-        return facts
+            self._module.add(self._fact(Compound("production", (parent, make_list(children))), weight, offset), slot)
 
     def _fact(self, term: Compound, weight: float | None, offset: int) -> Fact:
         if term.size > MAX_TERM_SIZE:

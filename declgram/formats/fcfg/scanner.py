@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from declgram.errors import DeclgramError, Place, Source
+from declgram.formats.cursor import refuse_curly_quote
 
 SPACE = r"[^\S\n]*"
 _JOINT = re.compile(rf"\\{SPACE}\n")
@@ -36,6 +37,14 @@ class Scanner:
             self.offset = match.end()
         return match
 
+    @property
+    def last_end(self) -> int:
+        """Where the last token ended, before the blanks that were taken with it."""
+        end = self.offset
+        while self.text[end - 1].isspace():
+            end -= 1
+        return end
+
     def need(self, pattern: re.Pattern[str], what: str, advice: str) -> re.Match[str]:
         match = self.take(pattern)
         if not match:
@@ -46,8 +55,7 @@ class Scanner:
         found = self.sees(_ANY)
         if found and found[0] in "'\"" and found[0] not in self.text[found.end() :].partition("\n")[0]:
             return self.error(f"this {found[0]} is never closed", "Close it on the same line.")
-        if found and found[0] in "\u2018\u2019\u201c\u201d":
-            return self.error("this is a curly quote", "Quote with straight quotes: 'like this'.")
+        refuse_curly_quote(Place(self.source, self.offset))
         return self.error(f"expected {what}, but " + (f"found {found[0]}" if found else "the line ends"), advice)
 
     def error(self, cause: str, advice: str | None, offset: int | None = None) -> DeclgramError:

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
-from declgram.formats.cursor import Cursor
+from declgram.errors import DeclgramError, Place, Source, did_you_mean
+from declgram.formats.cursor import Cursor, warn_of_underived
 from declgram.formats.mcfg.notations import BLANK, FORM, LINE_END, SYMBOL, Part, Production, read_production
+from declgram.formats.slots import Grammar
 from declgram.formats.weights import check_sums
 from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, make_list
 
 
 def read_mcfg(source: Source) -> Module:
-    module = Module(source, kind=Name("mcfg", Place(source, 0)))
+    module = Grammar(source, kind=Name("mcfg", Place(source, 0)))
     cursor = Cursor(source, BLANK)
     productions: list[Production] = []
     start = None
@@ -35,12 +36,14 @@ def read_mcfg(source: Source) -> Module:
     _check_fan_outs(productions, first)
     _check_children(productions, first)
     _check_weights(productions, first)
-    module.facts = [Fact(Compound("start", (start.text,)), None, start.place), *map(_fact, productions)]
+    module.facts = [Fact(Compound("start", (start.text,)), None, start.place)]
+    for production in productions:
+        module.add(_fact(production), production.slot, production.spell)
     return module
 
 
 def _fact(production: Production) -> Fact:
-    parent, components, children, weight = production
+    parent, components, children, weight, *_ = production
     pieces = [make_list([piece.term if isinstance(piece, Part) else piece for piece in each]) for each in components]
     symbols = make_list([child.symbol.text for child in children])
     return Fact(Compound("production", (parent.text, make_list(pieces), symbols)), weight, parent.place)
@@ -63,7 +66,7 @@ def _check_fan_outs(productions: Sequence[Production], first: Mapping[str, Produ
             advice = "A nonterminal always has the same number of components. Write an empty one as ''."
             raise DeclgramError(cause, symbol.place, advice)
 
-    for parent, components, children, _ in productions:
+    for parent, components, children, *_ in productions:
         check(parent, len(components))
         for child in children:
             check(*child)
@@ -80,13 +83,12 @@ def _check_children(productions: Sequence[Production], first: Mapping[str, Produ
         for (name, place), _ in production.children:
             if name not in first:
                 undefined.setdefault(name, place)
-    findings = [(f"the nonterminal {name} has no productions", place) for name, place in undefined.items()]
-    warn_each(findings, "It derives nothing. Is it misspelt?")
+    warn_of_underived("nonterminal", undefined, first)
 
 
 def _check_weights(productions: Sequence[Production], first: Mapping[str, Production]) -> None:
     totals = {production.parent.text: 0.0 for production in productions if production.weight is not None}
-    for parent, _, _, weight in productions:
+    for parent, _, _, weight, *_ in productions:
         if parent.text in totals:
             totals[parent.text] += 1.0 if weight is None else weight
     check_sums((first[symbol].parent, total) for symbol, total in totals.items())

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place
 from declgram.formats.cursor import EPSILON, Cursor
+from declgram.formats.slots import Span, in_brackets
 from declgram.formats.weights import weight_of
 from declgram.language.syntax import Name
 from declgram.terms import Compound, Term
@@ -44,15 +46,21 @@ class Production(NamedTuple):
     components: list[list[Part | Term]]
     children: list[Child]
     weight: float | None
+    slot: Span
+    spell: Callable[[float], str]
 
 
 def read_production(cursor: Cursor) -> Production:
     written = cursor.take(rf"-?{_NUMBER}(?:[^\S\n]*/[^\S\n]*{_NUMBER})?(?=[^\S\n]+{SYMBOL})")
     parent = cursor.expect(SYMBOL, "a nonterminal", FORM)
     components, children = _with_variables(cursor) if cursor.take(r"\(") else _with_indexes(cursor)
-    weight = weight_of(written) if written else cursor.bracketed_weight()
+    weight: float | None
+    if written:
+        weight, slot = weight_of(written), (written.place.offset, written.place.offset + len(written.text))
+    else:
+        weight, slot = cursor.bracketed_weight()
     cursor.expect(LINE_END, "the end of the line", f"{FORM} [0.5]\n  Each has a line of its own.")
-    return Production(parent, components, children, weight)
+    return Production(parent, components, children, weight, slot, repr if written else in_brackets)
 
 
 def _with_variables(cursor: Cursor) -> tuple[list[list[Part | Term]], list[Child]]:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
-from declgram.formats.slots import Grammar
+from declgram.formats.slots import Grammar, Span, in_brackets
 from declgram.language.syntax import Fact, Name
 from declgram.terms import Compound, Term, make_list
 
@@ -49,6 +49,14 @@ class Feature(NamedTuple):
         return Compound(functor, (Compound(side, (self.name,)) if side else self.name,))
 
 
+class Weighing(NamedTuple):
+    """A statement's weight, if it has one, where that stands or would stand, and how one is written."""
+
+    weight: float | None
+    span: Span
+    spell: Callable[[float], str] = in_brackets
+
+
 class Lexicon:
     """Gathers the statements of one file. The two advices say how its notation writes an entry and a start."""
 
@@ -67,9 +75,9 @@ class Lexicon:
     def add_rules(self, names: Sequence[Name]) -> None:
         self._module.default_rules += names
 
-    def add_entry(self, words: Sequence[str], features: Sequence[Feature], weight: float | None, place: Place) -> None:
+    def add_entry(self, words: Sequence[str], features: Sequence[Feature], weighing: Weighing, place: Place) -> None:
         term = Compound("entry", (make_list(words), _feature_list(features, place)))
-        self._module.facts.append(Fact(term, weight, place))
+        self._module.add(Fact(term, weighing.weight, place), weighing.span, weighing.spell)
         for feature in features:
             functor = feature.functor
             if functor == "cat":
@@ -82,7 +90,7 @@ class Lexicon:
                 self._wanted.setdefault(("category", feature.name), feature.place)
 
     def add_adjunction(
-        self, before: Sequence[Feature], arrow: str, after: Sequence[Feature], weight: float | None, place: Place
+        self, before: Sequence[Feature], arrow: str, after: Sequence[Feature], weighing: Weighing, place: Place
     ) -> None:
         """The arrow, `>>` or `<<`, points from the modifier to its target."""
         for features in (before, after):
@@ -93,7 +101,7 @@ class Lexicon:
             self._wanted.setdefault(("category", features[0].name), features[0].place)
         side, modifier, target = ("left", before, after) if arrow == ">>" else ("right", after, before)
         term = Compound("adjoin", (side, _feature_list(modifier, place), _feature_list(target, place)))
-        self._module.facts.append(Fact(term, weight, place))
+        self._module.add(Fact(term, weighing.weight, place), weighing.span, weighing.spell)
 
     def finish(self) -> Grammar:
         top = Place(self._module.source, 0)

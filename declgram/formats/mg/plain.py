@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from declgram.errors import DeclgramError, Place, Source
-from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon
+from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon, Weighing
 from declgram.formats.weights import read_weight
 from declgram.language.syntax import Module, Name
 
@@ -36,15 +36,15 @@ def _statement(tokens: list[Name], lexicon: Lexicon) -> None:
     texts, place = [token.text for token in tokens], tokens[0].place
     if "::" in texts:
         middle = texts.index("::")
-        features, weight = _weighted_features(tokens[middle + 1 :])
-        lexicon.add_entry([word for text in texts[:middle] for word in _words(text)], features, weight, place)
+        features, weighing = _weighted_features(tokens[middle:])
+        lexicon.add_entry([word for text in texts[:middle] for word in _words(text)], features, weighing, place)
     elif texts[0].startswith("%"):
         _directive(tokens, lexicon)
     elif arrow := next((text for text in texts if text in ("<<", ">>")), None):
         middle = texts.index(arrow)
         before = [_feature(token) for token in tokens[:middle]]
-        after, weight = _weighted_features(tokens[middle + 1 :])
-        lexicon.add_adjunction(before, arrow, after, weight, place)
+        after, weighing = _weighted_features(tokens[middle:])
+        lexicon.add_adjunction(before, arrow, after, weighing, place)
     else:
         raise DeclgramError("this line has no :: between its words and its features", place, _FORM)
 
@@ -67,12 +67,14 @@ def _words(text: str) -> list[str]:
     return [] if text in _SILENCE else [text]
 
 
-def _weighted_features(tokens: list[Name]) -> tuple[list[Feature], float | None]:
-    weight = None
-    if tokens and tokens[-1].text.startswith("[") and tokens[-1].text.endswith("]"):
-        *tokens, written = tokens
-        weight = read_weight(written.text[1:-1], written.place)
-    return [_feature(token) for token in tokens], weight
+def _weighted_features(tokens: list[Name]) -> tuple[list[Feature], Weighing]:
+    """`tokens` begin with the sign that the features follow."""
+    text, place = tokens[-1]
+    end = place.offset + len(text)
+    weighing = Weighing(None, (end, end))
+    if text.startswith("[") and text.endswith("]"):
+        tokens, weighing = tokens[:-1], Weighing(read_weight(text[1:-1], place), (place.offset, end))
+    return [_feature(token) for token in tokens[1:]], weighing
 
 
 def _feature(token: Name) -> Feature:

@@ -1,4 +1,7 @@
-"""Stabler's lexicons in Prolog: `[which]::[=n,d,-wh].` They are read as data, and never run."""
+"""Stabler's lexicons in Prolog: `[which]::[=n,d,-wh].` They are read as data, and never run.
+
+A weight is a comment just before the full stop, so that Prolog still reads the file: `[a]::[d] /* weight 0.5 */.`
+"""
 
 from __future__ import annotations
 
@@ -9,11 +12,13 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from declgram.errors import DeclgramError, Place, Source, warn
-from declgram.formats.mg.lexicon import Feature, Lexicon
+from declgram.formats.mg.lexicon import Feature, Lexicon, Weighing
+from declgram.formats.weights import read_weight
 from declgram.language.syntax import Module, Name
 
 _TOKEN = re.compile(
-    r"""(?P<skip> \s+ | %[^\n]* | /\*.*?\*/ )
+    r"""(?P<weight> /\*\s*weight\s+(?P<number>[^\s*]+)\s*\*/ (?= \s*\. (?: \s | % | \Z ) ) )
+    | (?P<skip> \s+ | %[^\n]* | /\*.*?\*/ )
     | (?P<quoted> '(?:[^'\\\n]|\\.|'')*' | "(?:[^"\\\n]|\\.|"")*" )
     | (?P<unclosed> /\* | ['"] )
     | (?P<name> 0'[^\s'] | [0-9]+\.[0-9]+ | [\w\u0300-\u036f\u0900-\u0dff]+ )
@@ -37,7 +42,7 @@ class _Token(NamedTuple):
 
 def read_prolog(source: Source) -> Module:
     lexicon = Lexicon(source, _FORM, "Add a clause such as: startCategory(c).")
-    for tokens in _clauses(source):
+    for tokens, weighing in _clauses(source):
         texts = [token.text for token in tokens]
         head = texts[: texts.index(":-")] if ":-" in texts else texts
         if texts[0] in (":-", "?-"):
@@ -46,25 +51,32 @@ def read_prolog(source: Source) -> Module:
         elif texts[0] == "startCategory":
             lexicon.add_start(_Clause(tokens).start())
         elif texts[0] == "[" or any(text in _CONNECTIVES for text in head):
-            _Clause(tokens).add_to(lexicon)
+            _Clause(tokens).add_to(lexicon, weighing)
     return replace(lexicon.finish(), comment="%")
 
 
-def _clauses(source: Source) -> Iterator[list[_Token]]:
+def _clauses(source: Source) -> Iterator[tuple[list[_Token], Weighing]]:
     """Each clause's tokens, with its full stop."""
     clause: list[_Token] = []
+    weighing = None
     for match in _TOKEN.finditer(source.text):
         token = _Token(match.lastgroup or "", match[0], Place(source, match.start()))
         if token.kind == "unclosed":
             advice = "Close it with */" if token.text == "/*" else "Close it on the same line."
             raise DeclgramError(f"this {token.text} is never closed", token.place, advice)
-        if token.kind != "skip":
+        if token.kind == "weight":
+            weighing = Weighing(read_weight(match["number"], token.place), match.span(), _as_comment)
+        elif token.kind != "skip":
             clause.append(token)
         if token.kind == "stop":
-            yield clause
-            clause = []
+            yield clause, weighing or Weighing(None, (match.start(), match.start()), _as_comment)
+            clause, weighing = [], None
     if clause:
         raise DeclgramError("this clause has no full stop", clause[0].place, _FORM)
+
+
+def _as_comment(weight: float) -> str:
+    return f"/* weight {weight!r} */"
 
 
 class _Clause:
@@ -81,15 +93,15 @@ class _Clause:
         self._take(".")
         return category
 
-    def add_to(self, lexicon: Lexicon) -> None:
+    def add_to(self, lexicon: Lexicon, weighing: Weighing) -> None:
         place = self._tokens[0].place
         if next((token.text for token in self._tokens if token.text in _CONNECTIVES), "::") == "::":
             words = [word for atom in self._list(self._word) for word in atom.split()]
             self._take("::")
-            lexicon.add_entry(words, self._list(self._feature), None, place)
+            lexicon.add_entry(words, self._list(self._feature), weighing, place)
         else:
             before = self._list(self._feature)
-            lexicon.add_adjunction(before, self._take("<<", ">>"), self._list(self._feature), None, place)
+            lexicon.add_adjunction(before, self._take("<<", ">>"), self._list(self._feature), weighing, place)
         self._take(".")
 
     def _list(self, element: Callable[[], _Element]) -> list[_Element]:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
+from declgram.formats.slots import Grammar, Slot, in_brackets
 from declgram.formats.tag.syntax import FORM, NO_TREE, Node, Role, TagFile
 from declgram.formats.weights import check_sums
 from declgram.language.syntax import Fact, Module, Name
@@ -17,8 +19,11 @@ _Choices = list[tuple[Name, float | None]]
 def read_tag(source: Source) -> Module:
     file = TagFile(source)
     beginning = Place(source, 0)
-    facts = list(_Translation(file).facts(beginning))
-    return Module(source, facts=facts, default_rules=file.rule_sets, kind=Name("tag", beginning))
+    translation = _Translation(file)
+    facts = list(translation.facts(beginning))
+    return Grammar(
+        source, facts=facts, slots=translation.slots, default_rules=file.rule_sets, kind=Name("tag", beginning)
+    )
 
 
 class _Translation:
@@ -30,6 +35,7 @@ class _Translation:
             self._rooted[root.label.text, self._auxiliary[name]].append(name)
         self._dead_ends: list[tuple[str, Place]] = []
         self._sums: list[tuple[Name, float]] = []
+        self.slots: list[Slot] = []
 
     def facts(self, beginning: Place) -> Iterator[Fact]:
         yield from self._attachments("start", (), self._start(beginning))
@@ -43,7 +49,7 @@ class _Translation:
         if not initial:
             raise DeclgramError("this grammar has no initial tree, that is, none without a foot", beginning, FORM)
         usual = next((label for label in initial if label.text == "S"), initial[0])
-        start = self._file.start or Node(Role.SUBSTITUTION, usual, None)
+        start = self._file.start or Node(Role.SUBSTITUTION, usual)
         label, place = start.label
         if not self._rooted[label, False]:
             advice = did_you_mean(label, (each.text for each in initial)) or "%start names a label, not a tree."
@@ -71,8 +77,14 @@ class _Translation:
             self._dead_ends.append((f"no {sort} tree has the root {node.label.text}", node.label.place))
         if weights := [weight for _, weight in choices if weight is not None]:
             self._sums.append((Name(f"this {node.label.text}", node.label.place), sum(weights)))
-        for (tree, place), weight in choices:
-            yield Fact(Compound(predicate, (*site, tree)), weight, place)
+        facts = tuple(Fact(Compound(predicate, (*site, tree)), weight, place) for (tree, place), weight in choices)
+        spell = partial(_constraint_text, node, [tree.text for tree, _ in choices])
+        if node.slot:
+            self.slots.append(Slot(facts, *node.slot, spell, "%s"))
+        else:
+            at = self._file.first_tree_at
+            self.slots.append(Slot(facts, at, at, spell, f"%%start {node.label.text.replace('%', '%%')}%s\n"))
+        yield from facts
 
     def _substitutions(self, node: Node) -> _Choices:
         if node.constraint and node.constraint.keyword:
@@ -116,6 +128,17 @@ class _Translation:
         findings = [(f"{word} is read as a word, but is also the root of a tree", place) for word, place in unmarked]
         warn_each(findings, "Mark substitution with ! and a foot with *. If it is a word, quote it.")
         check_sums(self._sums)
+
+
+def _constraint_text(node: Node, trees: Sequence[str], *weights: float) -> str:
+    """A node that leaves no choice is not cluttered with a weight of one."""
+    if weights == (1,) and not node.constraint:
+        return ""
+    if weights == (1,) and NO_TREE in trees:
+        return "{NA}"
+    keyword = "OA " if node.role is Role.INNER and NO_TREE not in trees else ""
+    choices = (f"{tree} {in_brackets(weight)}" for tree, weight in zip(trees, weights, strict=True))
+    return f"{{{keyword}{', '.join(choices)}}}"
 
 
 def _at(tree: str, address: tuple[int, ...]) -> Term:

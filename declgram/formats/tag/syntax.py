@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import EPSILON, Cursor, terminal
+from declgram.formats.slots import Span
 from declgram.language.syntax import Name
 from declgram.terms import Term
 
@@ -42,7 +43,8 @@ class Constraint(NamedTuple):
 class Node:
     role: Role
     label: Name
-    constraint: Constraint | None
+    constraint: Constraint | None = None
+    slot: Span | None = None  # where the constraint stands or would stand, if the node is written at all
     daughters: list[Node | Term] = field(default_factory=list)
 
     def walk(self, address: tuple[int, ...] = ()) -> Iterator[tuple[tuple[int, ...], Node]]:
@@ -59,11 +61,12 @@ class TagFile:
         self.start: Node | None = None  # a sentence begins as if by substitution
         self.rule_sets: list[Name] = []
         self.bare_words: list[Name] = []
+        self.first_tree_at = 0
         self._cursor = cursor = Cursor(source, r"(?:\s+|\#[^\n]*)*")
         while not cursor.at(r"\Z"):
             if cursor.at(r"%[^\S\n]*start[^\S\n]+[^\s#]"):
                 cursor.take(r"%\s*start")
-                self.start = Node(Role.SUBSTITUTION, cursor.expect(_LABEL, "a label", FORM), self._constraint())
+                self.start = Node(Role.SUBSTITUTION, cursor.expect(_LABEL, "a label", FORM), *self._constraint())
             elif cursor.at("%"):
                 self.rule_sets += cursor.rule_sets()
             else:
@@ -80,6 +83,8 @@ class TagFile:
         if name in self.trees:
             cause = f"there is already a tree {name}, on line {self.trees[name].label.place.line}"
             raise DeclgramError(cause, place, "Give each tree a name of its own.")
+        if not self.trees:
+            self.first_tree_at = place.offset
         self.trees[name] = self._inner(cursor.expect(r"\(", "a tree in brackets", FORM).place, 1)
 
     def _inner(self, opening: Place, depth: int) -> Node:
@@ -90,7 +95,7 @@ class TagFile:
         if _role(label.text) is not None:
             advice = f"Write {label.text} without brackets."
             raise DeclgramError("a foot or a substitution node has no daughters", label.place, advice)
-        node = Node(Role.INNER, label, self._constraint())
+        node = Node(Role.INNER, label, *self._constraint())
         while not cursor.take(r"\)"):
             if cursor.at(rf"\Z|(?<=\n)(?:{_HEADING}|%)"):
                 raise DeclgramError("this ( is never closed", opening, "Add a ) before the tree ends.")
@@ -106,25 +111,26 @@ class TagFile:
             return [*words] or ["empty"]
         leaf = self._cursor.expect(_LABEL, "a daughter or )", "A constraint follows the label of a node: (VP{NA} ...)")
         if role := _role(leaf.text):
-            return [Node(role, Name(leaf.text[:-1], leaf.place), self._constraint())]
+            return [Node(role, Name(leaf.text[:-1], leaf.place), *self._constraint())]
         if re.fullmatch(EPSILON, leaf.text):
             return ["empty"]
         self.bare_words.append(leaf)
         return [terminal(leaf.text)]
 
-    def _constraint(self) -> Constraint | None:
-        cursor = self._cursor
+    def _constraint(self) -> tuple[Constraint | None, Span]:
+        cursor, start = self._cursor, self._cursor.place.offset
         if not (brace := cursor.take(r"\{")):
-            return None
+            return None, cursor.since(start)
         keyword = cursor.take(rf"(?:{'|'.join(_KEYWORDS)})(?!{_TREE_NAME})")
         cursor.take(":")
         choices: list[tuple[Name, float | None]] = []
         while not cursor.take(r"\}"):
-            choices.append((cursor.expect(_TREE_NAME, "a tree's name or }", _CONSTRAINTS), cursor.bracketed_weight()))
+            tree = cursor.expect(_TREE_NAME, "a tree's name or }", _CONSTRAINTS)
+            choices.append((tree, cursor.bracketed_weight()[0]))
             cursor.take(",")
         constraint = Constraint(keyword.text if keyword else None, choices, brace.place)
         _check(constraint)
-        return constraint
+        return constraint, cursor.since(start)
 
 
 def _role(leaf: str) -> Role | None:

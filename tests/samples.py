@@ -1,0 +1,46 @@
+"""A small grammar in every format, for the tests that must hold of all of them."""
+
+from typing import NamedTuple
+
+
+class Sample(NamedTuple):
+    """`sentence` has one derivation, of weight 0.25."""
+
+    text: str
+    sentence: str = "él soñó"
+
+
+SAMPLES = {
+    ".pcfg": Sample("# café\n%start S\nS -> 'él' V [1.0]\nV -> 'soñó' [0.25] | 'rió' [0.75]  # verbs\n"),
+    ".fcfg": Sample(
+        "# café\n% start S\nS[SEM=<?v(?s)>] -> NP[NUM=?n, SEM=?s] V[NUM=?n, SEM=?v]\nNP[NUM=sg, SEM=<juan>] -> 'él'\n"
+        "V[NUM=sg, +FIN, SEM=<\\x.soñar(x)>] -> 'soñó' [0.25] | \"durmió\" [0.5]  # verbs\n"
+        "V[NUM=pl, AGR=(1)[PER=3], OTHER->(1)] -> 'rieron' [0.25]\n"
+    ),
+    ".ccg": Sample(
+        "# café\n:- S, NP\nVerb :: S\\NP\nél => NP[sg] {juan}\nsoñó => Verb {\\x.soñar(x)} [0.25]  # verbs\n"
+        "rió -> S\\NP [0.75] {\\x.reír(x)}\n"
+    ),
+    ".mg": Sample(
+        "# café\n%start c\n:: =v +k c\nél :: d -k\nsoñó :: =d v [0.25]  # verbs\nrió :: =d v [0.75]\n"
+        "ayer :: a\nv << a\n"
+    ),
+    ".pl": Sample(
+        "% café\nstartCategory(c).\n[]::[=v, +k, c]. [él]::[d, -k].\n"
+        "[soñó]::[=d, v] /* weight 0.25 */.  % verbs\n[rió]::[=d, v] /* weight 0.75 */.\n[ayer]::[a].\n[v]<<[a].\n"
+    ),
+    ".mcfg": Sample(
+        "# café\nS(x y) <- P(x, y).\nP('él', y) <- V(y)\nV('soñó') [0.25]  # verbs\nV('rió') [3/4]\n",
+    ),
+    ".wmcfg": Sample(
+        '(* café *)\nS --> N V [0,0;1,0] (* join *)\nN --> "él"\n1 / 4   V --> "soñó"\n3 / 4   V --> "rió"\n'
+    ),
+    ".tag": Sample(
+        "# café\nclause: (S{NA} 'él' V!{dreamt [0.25], laughed [0.75]})\ndreamt: (V soñó)  # verbs\n"
+        "laughed: (V{OA again} rió)\nagain: (V V* ya)\nasked: (S qué V!)\n"
+    ),
+    ".dg": Sample(
+        "# café\ngrammar cfg.\nstart(s).\nproduction(s, [terminal(él), v]).\n"
+        "production(v, [terminal('soñó')]) @ 0.25.  # verbs\nproduction(v, [terminal(rió)])\n    @ 0.75.\n"
+    ),
+}
