@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError
@@ -43,3 +44,17 @@ class Lattice:
             yield Compound("position", (position,)), None
         for word, start, end, weight in arcs:
             yield Compound("word", (word, start, end)), weight
+
+
+def sentence_facts(words: Sequence[str]) -> dict[Term, float]:
+    """The facts of `Lattice.of_words`, which are most of the cost of a short sentence."""
+    facts = dict(_frame(len(words)))
+    for start, word in enumerate(words):
+        facts[Compound("word", (word, start, start + 1))] = 1.0
+    return facts
+
+
+@lru_cache(maxsize=64)
+def _frame(length: int) -> dict[Term, float]:
+    positions = (Compound("position", (position,)) for position in range(length + 1))
+    return dict.fromkeys((Compound("sentence", (0, length)), *positions), 1.0)

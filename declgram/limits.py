@@ -28,6 +28,7 @@ class Limits:
     max_items: int = 10_000_000
     max_depth: int = 5_000
     max_memory: int = 4_000
+    max_words: int = 50_000
     timeout: float | None = None
     beam: float | None = None
 
@@ -37,7 +38,7 @@ class Limits:
             if value is not None and not value > 0:
                 raise DeclgramError(f"the limit {field.name} must be above zero, not {value}")
         if self.beam and self.beam > 1:
-            raise DeclgramError(f"a beam is a share of at most one, not {self.beam:g}", None, "Try 1e-5.")
+            raise DeclgramError(f"a beam is a share of at most one, not {self.beam:g}", None, "Try 1e-4.")
 
 
 class Limit(IntEnum):

@@ -12,7 +12,7 @@ from declgram.backends.engine import Deduction
 from declgram.backends.python.solver import Database
 from declgram.deducer import Deducer
 from declgram.derivation.context import Context
-from declgram.errors import DeclgramError, RefusalError, did_you_mean
+from declgram.errors import DeclgramError, LimitError, RefusalError, did_you_mean
 from declgram.forest.forest import Forest
 from declgram.forest.sweeps import PlainSweeps
 from declgram.forest.trimming import trim
@@ -21,7 +21,7 @@ from declgram.language.listing import Listing
 from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
 from declgram.language.syntax import Fact
 from declgram.language.values import Facts, checked_term, checked_weight, read_facts
-from declgram.lattice import Arc, Lattice
+from declgram.lattice import Arc, Lattice, sentence_facts
 from declgram.limits import Limits
 from declgram.parameters import check_overlap, parameter_groups
 from declgram.proof import Proof, check_semiring
@@ -163,7 +163,7 @@ class Prover:
         self, lattice: Lattice, brought: list[Fact], checked: bool
     ) -> tuple[dict[Term, float], dict[Term, float]]:
         if not (brought or checked or self._grammar_has_words):
-            return {term: 1.0 for term, _ in lattice.facts()}, {}
+            return sentence_facts([arc[0] for arc in lattice.arcs]), {}
         own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
         listed = self._program.facts.written
         own = [fact for fact in own if fact.term not in listed or predicate_of(fact.term).name != "position"]
@@ -187,8 +187,12 @@ class Prover:
 
     def _lattice(self, sentence: str | Sequence[str] | Lattice) -> Lattice:
         if not isinstance(sentence, Lattice):
-            sentence = Lattice.of_words(_words(sentence))
-        elif unsafe := self._program.not_lattice_safe:
+            words = _words(sentence)
+            if len(words) > self._limits.max_words:
+                cause = f"limit met: a sentence of {len(words):,} words, and at most {self._limits.max_words:,} allowed"
+                raise LimitError(cause, None, "Put one sentence on each line, or raise --max-words.")
+            return Lattice.of_words(words)
+        if unsafe := self._program.not_lattice_safe:
             advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
             raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot take a lattice", None, advice)
         return sentence

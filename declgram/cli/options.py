@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import reduce
 from typing import TypeVar
 
@@ -43,8 +43,17 @@ _ENGINE = (
         "--max-memory", type=_POSITIVE, default=Limits.max_memory, metavar="MB", help="Memory a sentence may take."
     ),
     click.option(
+        "--max-words", type=_POSITIVE, default=Limits.max_words, metavar="N", help="Words a sentence may have."
+    ),
+    click.option(
         "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Time a sentence may take."
     ),
+)
+beam_option = click.option(
+    "--beam",
+    type=click.FloatRange(0, 1, min_open=True),
+    metavar="SHARE",
+    help="Drop items lighter than this share of the heaviest over the same words, such as 1e-4. Faster; approximate.",
 )
 sentence_files = click.option(
     "-f", "--file", "files", multiple=True, metavar="FILE", help="Sentences, one a line; - is standard input."
@@ -77,12 +86,12 @@ class Options:
     max_memory: int
     timeout: float | None
     cluster: str | None = None
+    max_words: int = Limits.max_words
+    beam: float | None = None
 
     @property
     def limits(self) -> Limits:
-        return Limits(
-            max_items=self.max_items, max_depth=self.max_depth, max_memory=self.max_memory, timeout=self.timeout
-        )
+        return Limits(**{limit.name: getattr(self, limit.name) for limit in fields(Limits)})
 
     def load(self, views: tuple[str, ...] = ()) -> Prover:
         prover = load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=self.limits)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from declgram.cli.batch import reports
-from declgram.cli.options import Options, proving_options, sentence_files
+from declgram.cli.options import Options, beam_option, proving_options, sentence_files
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS, status_of
@@ -21,6 +21,7 @@ from declgram.render.report import Task
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
 @proving_options
+@beam_option
 def prove(
     sentences: tuple[str, ...],
     files: tuple[str, ...],

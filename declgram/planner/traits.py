@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from declgram.language.program import LATTICE_FACTS, Program
-from declgram.terms import Predicate, Term, arguments, is_ground, predicate_of
+from declgram.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of
 
 Argument: TypeAlias = tuple[Predicate, int]
 
@@ -36,7 +36,9 @@ class Traits:
 
     def admitting(self, facts: Iterable[Term], late: Iterable[Term] = ()) -> Traits:
         """These traits, widened if need be for a sentence that brings such facts."""
-        facts = list(facts)
+        facts = [
+            f for f in facts if not (type(f) is Compound and f.ground and (f.name, len(f.args)) in self.in_sentence)
+        ]
         predicates, open_arguments = set(map(predicate_of, facts)), _open_arguments(facts)
         all_late = self.late.union(map(predicate_of, late))
         if predicates <= self.in_sentence and open_arguments <= self.open_arguments and all_late == self.late:

@@ -64,7 +64,8 @@ class View(ctypes.Structure):
 
     def copy(self, typecode: str = "I") -> array[Any]:
         copied: array[Any] = array(typecode)
-        copied.frombytes(self.memory())
+        if self.bytes:
+            copied.frombytes(self.memory())
         return copied
 
 

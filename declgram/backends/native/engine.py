@@ -34,6 +34,8 @@ from declgram.planner.plan import Plan, Stage
 from declgram.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
 from declgram.terms import Predicate, Term, is_ground, predicate_of, variables
 
+_FACTS_REMEMBERED = 4096  # sentences share their positions, and many of their other facts
+
 
 class NativeEngine:
     def __init__(self, plan: Plan, limits: Limits) -> None:
@@ -48,6 +50,8 @@ class NativeEngine:
         self._grammar_has_values = any(Stage.GRAMMAR_ITEMS in plan.stages.get(p, ()) for p in plan.weighed_predicates)
         ways = [] if limits.beam else ["by steps", "directly"]
         self._ways_to_fold = list(ways), list(ways)  # without late facts, and with
+
+        self._encoded: dict[Term, array[int]] = {}
 
         script = self._layout.script
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
@@ -109,8 +113,15 @@ class NativeEngine:
 
     def _sentence_script(self, facts: Mapping[Term, float]) -> Script:
         script = Script(self._layout.atoms)
-        for fact, weight in {SENTENCE_BEGINS: 1.0, **facts}.items():
-            self._write(script, predicate_of(fact), fact, weight)
+        for fact in (SENTENCE_BEGINS, *facts):
+            if (known := self._encoded.get(fact)) is not None:
+                script.words += known
+                continue
+            start = len(script.words)
+            self._write(script, predicate_of(fact), fact, 1.0)
+            if len(self._encoded) < _FACTS_REMEMBERED:
+                self._encoded[fact] = script.words[start:]
+        script.weights = array("d", (1.0, *facts.values()))
         return script
 
     def _write(self, script: Script, predicate: Predicate, fact: Term, weight: float) -> None:

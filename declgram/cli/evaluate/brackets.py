@@ -13,7 +13,7 @@ import click
 
 from declgram import DeclgramError, Tree
 from declgram.cli.destination import check_output
-from declgram.cli.options import Options, engine_options
+from declgram.cli.options import Options, beam_option, engine_options
 from declgram.cli.output import write_line
 from declgram.cli.progress import LiveProgress
 from declgram.cli.status import ERROR, SUCCESS
@@ -35,6 +35,7 @@ _PERCENTAGES = ("precision", "recall", "f1", "coverage", "exact_match", "tagging
 @click.option("-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped name. Several are united.")
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object.")
 @engine_options
+@beam_option
 def brackets(gold: Path, max_length: int | None, output: Path | None, format: str, **given: Any) -> int:
     """Score parses against the trees in GOLD, a file or folder, by PARSEVAL as in evalb's COLLINS.prm.
 
