@@ -56,7 +56,7 @@ def estimate(
 ) -> int:
     """Read a model off TREEBANK: files or folders of trees in Penn brackets.
 
-    `declgram prove OUT` then parses with it. A PCFG is saved in NLTK's notation if OUT ends in .pcfg.
+    `declgram prove OUT` then parses with it. A PCFG is saved in NLTK's notation unless OUT ends in .dg.
     """
     settings = {name: value for name, value in given.items() if value is not None}
     for name in settings:

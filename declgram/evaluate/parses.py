@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from declgram import DeclgramError, DeclgramWarning
 from declgram.errors import Place, Source, as_declgram_error
+from declgram.formats.header import read_header
 from declgram.formats.kinds import KIND_OF_ENDING
 from declgram.formats.treebank import Entry, begins_with_tree, read_trees, sources
 from declgram.text import read_source
@@ -53,7 +54,7 @@ def parse_files(path: Path) -> list[Source] | None:
     is_pipe = path.exists() and not path.is_file() and not path.is_dir()
     if is_pipe or (path.is_file() and path.suffix.lower() not in (".dg", *KIND_OF_ENDING)):
         source = read_source(path)
-        return [source] if is_pipe or begins_with_tree(source.text) else None
+        return [source] if is_pipe or (begins_with_tree(source.text) and not read_header(source)) else None
     return None
 
 

@@ -16,6 +16,7 @@ KIND_OF_ENDING = {
     ".mcfg": "mcfg",
     ".wmcfg": "mcfg",
     ".tag": "tag",
+    ".tsg": "tsg",
 }
 KIND_NAMES = tuple(dict.fromkeys(KIND_OF_ENDING.values()))
 

@@ -87,11 +87,12 @@ def read_trees(source: Source, *, from_parser: bool = False) -> Iterator[Entry]:
             advice = f"The tree before it begins on line {place.line}, and may have a ) too many." if place else _FORM
             raise DeclgramError(cause, Place(source, token.start()), advice)
         place = Place(source, token.start())
-        tree, offset = _read_tree(place, from_parser)
+        tree, offset = read_tree(place, from_parser)
         yield Entry(tree, place)
 
 
-def _read_tree(start: Place, from_parser: bool) -> tuple[Tree | None, int]:
+def read_tree(start: Place, from_parser: bool = False) -> tuple[Tree | None, int]:
+    """The tree whose bracket opens here, and the offset of its end."""
     source, outside = start.source, Tree("")
     unclosed = [(outside, start.offset)]
     for token in _TOKEN.finditer(source.text, start.offset):

@@ -11,8 +11,7 @@ from typing import TypeAlias
 from declgram.derivation.tree import Tree
 from declgram.files import write_atomically
 from declgram.formats.cfg_writing import production_line, start_line
-from declgram.formats.kinds import KIND_OF_ENDING
-from declgram.formats.reading import MODEL_HEADER
+from declgram.formats.header import header_line
 from declgram.formats.statements import statement
 from declgram.terms import Compound, Term, arguments, list_elements, make_list, predicate_of
 
@@ -32,16 +31,16 @@ class Model:
         return f"<Model: {self.summary}>"
 
     def save(self, path: str | Path) -> None:
-        """In the rule language; but a PCFG is written in NLTK's notation if the name ends in .pcfg or .cfg."""
-        as_nltk = self.is_context_free and KIND_OF_ENDING.get(Path(path).suffix.lower()) == "cfg"
+        """A PCFG is written in NLTK's notation, unless the name ends in .dg. Other models are in the rule language."""
+        as_nltk = self.is_context_free and Path(path).suffix.lower() != ".dg"
         write_atomically(Path(path), "".join(f"{line}\n" for line in (self._nltk() if as_nltk else self._dg())))
 
     def _dg(self) -> Iterator[str]:
-        yield from (MODEL_HEADER, f"# {self.summary}", *self.declarations, "")
+        yield from (header_line(), f"# {self.summary}", *self.declarations, "")
         yield from (statement("", fact, weight) for fact, weight in self.facts.items())
 
     def _nltk(self) -> Iterator[str]:
-        yield from (f"# {self.summary}", *(f"#dg: {line}" for line in self.declarations))
+        yield from (header_line(".pcfg"), f"# {self.summary}", *(f"#dg: {line}" for line in self.declarations))
         for fact, weight in self.facts.items():
             name, (symbol, *rest) = predicate_of(fact).name, arguments(fact)
             if name == "production":
