@@ -6,6 +6,7 @@ import json
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
 
 import click
@@ -16,14 +17,19 @@ from declgram.cli.status import SUCCESS
 from declgram.errors import DeclgramError
 from declgram.files import check_writable, write_atomically
 from declgram.learn.merging import Induced, induce
-from declgram.learn.merging.induction import BEAM
+from declgram.learn.merging.induction import BEAM, RESTARTS
 
 
 @click.command()
 @click.argument("corpus")
 @click.option("-o", "--output", required=True, metavar="OUT", help="The grammar to write: a .pcfg or .cfg file.")
 @click.option(
-    "--beam", type=click.IntRange(min=1), default=BEAM, show_default=True, metavar="N", help="Wider searches longer."
+    "--beam",
+    type=click.IntRange(min=1),
+    default=BEAM,
+    show_default=True,
+    metavar="N",
+    help="Grammars kept at each step.",
 )
 @click.option(
     "--prior-weight",
@@ -33,8 +39,17 @@ from declgram.learn.merging.induction import BEAM
     metavar="W",
     help="What a bit of grammar costs, in bits of corpus. Higher generalises more.",
 )
+@click.option(
+    "--restarts",
+    type=click.IntRange(min=0),
+    default=RESTARTS,
+    show_default=True,
+    metavar="N",
+    help="Stop after N more climbs in a row find nothing better.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="For the restarts.")
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line.")
-def merge(corpus: str, output: str, beam: int, prior_weight: float, format: str) -> int:
+def merge(corpus: str, output: str, beam: int, prior_weight: float, restarts: int, seed: int, format: str) -> int:
     """Learn a context-free grammar by Bayesian model merging.
 
     CORPUS has one sentence a line; - is standard input. Each operation is listed with the bits that it saves.
@@ -43,7 +58,9 @@ def merge(corpus: str, output: str, beam: int, prior_weight: float, format: str)
     _check_output(out, Path(corpus))
     sentences = list(read_sentences((), [corpus])[0])
     with _progress() as progress:
-        induced = induce(sentences, beam=beam, prior_weight=prior_weight, progress=progress)
+        induced = induce(
+            sentences, beam=beam, prior_weight=prior_weight, restarts=restarts, seed=seed, progress=progress
+        )
     write_atomically(out, induced.text)
     for line in _as_json(induced) if format == "json" else _as_text(induced):
         write_line(line)
@@ -59,14 +76,15 @@ def _check_output(out: Path, corpus: Path) -> None:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[float], None]]:
+def _progress() -> Iterator[Callable[[], None]]:
     if not sys.stderr.isatty():
-        yield lambda _bits: None
+        yield lambda: None
         return
     from rich.console import Console
 
     with Console(stderr=True).status("searching") as status:
-        yield lambda bits: status.update(f"searching: {bits:,.0f} bits")
+        steps = count(1)
+        yield lambda: status.update(f"searching: {next(steps):,} grammars examined")
 
 
 def _as_text(induced: Induced) -> Iterator[str]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from enum import IntEnum
 from itertools import combinations
 
-from declgram.learn.merging.grammar import START, Grammar
+from declgram.learn.merging.grammar import START, Grammar, is_lexical
 from declgram.learn.merging.operations import Chunk, Frame, Merge, Operation, Unchunk, can_unchunk
 
 _LONGEST_CHUNK = 4  # longer ones are built from shorter ones, or found by alignment
@@ -15,7 +16,15 @@ _MOST_RIVALS = 40  # symbols that are paired off for sharing one context
 Slots = dict[str, dict[str, list[str]]]  # what comes before, what comes after, and the single symbols seen between
 
 
-def candidates(grammar: Grammar, limit: int) -> list[Operation]:
+class Freedom(IntEnum):
+    """The bolder operations gain much at once, but can bar the way to a better grammar."""
+
+    CAUTIOUS = 0  # as below, and a frame takes in only phrases that are already known
+    WORDS_APART = 1  # classes of words never make phrases
+    ANY = 2
+
+
+def candidates(grammar: Grammar, limit: int, freedom: Freedom) -> list[Operation]:
     """At most `limit` of each kind."""
     phrases = grammar.phrases()
     slots = _slots(phrases)
@@ -32,7 +41,18 @@ def candidates(grammar: Grammar, limit: int) -> list[Operation]:
         for frame, _ in frames.most_common(limit // 2):
             found += (Frame(*frame, known) for known in (False, True) if not known or frame[0] != grammar.fresh)
     found += (Unchunk(parent) for parent in dict.fromkeys(each[0] for each in phrases) if can_unchunk(parent, grammar))
+    if freedom < Freedom.ANY:
+        classes = {production[0] for production in grammar.counts if is_lexical(production)} - {START}
+        found = [each for each in found if _keeps_apart(each, classes)]
+    if freedom < Freedom.WORDS_APART:
+        found = [each for each in found if not isinstance(each, Frame) or each.known]
     return list(dict.fromkeys(found))
+
+
+def _keeps_apart(operation: Operation, classes: set[str]) -> bool:
+    if isinstance(operation, Merge):
+        return (operation.kept in classes) == (operation.dropped in classes)
+    return operation.parent not in classes
 
 
 def _slots(phrases: list[str]) -> Slots:

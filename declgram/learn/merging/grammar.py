@@ -7,7 +7,7 @@ then run at the speed of `str`. Only dictionaries are iterated, never sets, so t
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import lgamma, log, log2
 from typing import NamedTuple
 
@@ -39,14 +39,14 @@ def is_lexical(production: str) -> bool:
 
 
 class Grammar:
-    def __init__(self, counts: Mapping[str, int]) -> None:
+    def __init__(self, counts: Mapping[str, int], fresh: str = START) -> None:
         self.counts: dict[str, int] = {}
         self._holding: dict[str, dict[str, None]] = {}
         self._sizes: Counter[str] = Counter()  # of each nonterminal: how many productions it has,
         self._uses: Counter[str] = Counter()  # the sum of their counts,
         self.mentions: Counter[str] = Counter()  # and how often it is written in right sides
         self._phrases = self._mentioned = self._nonterminals = 0
-        self._next = 0
+        self._next = ord(fresh)
         self.apply(dict(counts))
 
     @property
@@ -58,6 +58,9 @@ class Grammar:
     def length(self) -> int:
         """Symbols in the productions that make phrases."""
         return self._mentioned + self._phrases
+
+    def copy(self) -> Grammar:
+        return Grammar(self.counts, self.fresh)
 
     def __contains__(self, symbol: str) -> bool:
         return bool(self._holding.get(symbol))
@@ -71,7 +74,7 @@ class Grammar:
         return [production for production in fewest if symbols in production]
 
     def productions_of(self, parent: str) -> list[str]:
-        return [production for production in self._holding[parent] if production[0] == parent]
+        return [production for production in self._holding.get(parent, ()) if production[0] == parent]
 
     def apply(self, edits: Edits) -> None:
         for production, change in edits.items():
@@ -132,6 +135,12 @@ class Grammar:
             if change := written.count(symbol) - erased.count(symbol):
                 grammar += lgamma(1 + self.mentions[symbol] + change) - lgamma(1 + self.mentions[symbol])
         return Bits(grammar / log(2) - _BITS_PER_PRODUCTION * phrases, corpus / log(2))
+
+
+def repetition_bits(times: Collection[int]) -> float:
+    """Given the distinct sentences in order of first appearance, the bits that say which of them each line is."""
+    choices = _choosing(len(times), sum(times)) - sum(lgamma(1 + each) for each in times)
+    return (log(sum(times)) + choices - lgamma(1 + len(times))) / log(2)
 
 
 # Both parts use Laplace's adaptive code: n choices among k things, the i-th chosen c_i times, take

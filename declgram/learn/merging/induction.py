@@ -2,18 +2,31 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from declgram.errors import DeclgramError
-from declgram.learn.merging.grammar import Grammar
+from declgram.learn.merging.climbing import State
+from declgram.learn.merging.grammar import Grammar, repetition_bits
 from declgram.learn.merging.notation import Notation, Step
 from declgram.learn.merging.search import Search
 from declgram.text import normalise
 
-BEAM = 4
+BEAM = 3
+RESTARTS = 50
+_REPETITIVE = 1.5  # sentences for each distinct one, from which the second code is worth a search
+_HEAVIEST_PRIOR = 1000  # beyond it, rounding errors would pass for gains
+
+
+class _Code(NamedTuple):
+    """The grammar may account for every sentence, or only for the distinct ones, and `repeats` bits for the rest.
+
+    Under the first code alone, a corpus that repeats its sentences as no simple grammar would is learned by heart.
+    """
+
+    listing: Grammar
+    repeats: float
 
 
 class Induced(NamedTuple):
@@ -29,22 +42,33 @@ def induce(
     *,
     beam: int = BEAM,
     prior_weight: float = 1.0,
-    progress: Callable[[float], None] = lambda _bits: None,
+    restarts: int = RESTARTS,
+    seed: int = 0,
+    progress: Callable[[], None] = lambda: None,
 ) -> Induced:
-    """A probabilistic grammar that derives every sentence. `progress` is told the bits of the grammar in hand."""
-    if beam < 1 or not 0 < prior_weight < math.inf:
-        raise DeclgramError("the beam and the prior weight must be finite and above zero")
+    """A probabilistic grammar that derives every sentence. `progress` is called at each step of the search."""
+    if beam < 1 or restarts < 0:
+        raise DeclgramError("the beam must be at least 1, and the restarts at least 0")
+    if not 0 < prior_weight <= _HEAVIEST_PRIOR:
+        raise DeclgramError(f"the prior weight must be above 0 and at most {_HEAVIEST_PRIOR}", None, "Try 0.5 or 2.")
     corpus = Counter(words for sentence in sentences if (words := tuple(normalise(sentence).split())))
     if not corpus:
         raise DeclgramError("the corpus has no sentences", None, "Write one a line, with spaces between the words.")
     notation = Notation(corpus)
-    grammar = Grammar(notation.listing(corpus))
-    initial_bits = bits = grammar.bits().cost(prior_weight)
-    steps = []
-    for operation in Search(beam, prior_weight, progress).run(grammar):
+    listing = Grammar(notation.listing(corpus))
+    codes = [_Code(listing, 0.0)]
+    if corpus.total() >= _REPETITIVE * len(corpus):
+        codes.append(_Code(Grammar(notation.listing(dict.fromkeys(corpus, 1))), repetition_bits(corpus.values())))
+    results = [(code, Search(code.listing, beam, prior_weight, restarts, seed).run(progress)) for code in codes]
+    code, best = min(results, key=lambda result: result[0].repeats + result[1].cost(prior_weight))
+
+    grammar, steps = code.listing.copy(), []
+    initial_bits = bits = code.repeats + grammar.bits().cost(prior_weight)
+    for operation in best.path:
         edits = operation.edits(grammar)
         gain = grammar.saving(edits).cost(prior_weight)
         bits -= gain
         steps.append(Step(*notation.describe(operation, grammar), gain, bits))
         grammar.apply(edits)
-    return Induced(notation.text(grammar), steps, len(grammar.counts), initial_bits, bits)
+    weighted = State(listing).after(best.path).grammar  # under either code, the weights count every repeat
+    return Induced(notation.text(weighted), steps, len(weighted.counts), initial_bits, bits)

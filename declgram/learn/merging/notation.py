@@ -24,31 +24,36 @@ class Step(NamedTuple):
     bits: float  # the description length afterwards
 
 
+def _frequencies(corpus: Corpus) -> Counter[str]:
+    frequencies: Counter[str] = Counter()
+    for sentence, times in corpus.items():
+        for word in sentence:
+            frequencies[word] += times
+    return frequencies
+
+
 class Notation:
     """The start symbol is S. A class of words is named after its commonest word, and chunks are X1, X2, ..."""
 
     def __init__(self, corpus: Corpus) -> None:
-        self._frequencies: Counter[str] = Counter()
-        for sentence, times in corpus.items():
-            for word in sentence:
-                self._frequencies[word] += times
-        self._words = sorted(self._frequencies, key=lambda word: (-self._frequencies[word], word))
+        frequencies = _frequencies(corpus)
+        self._words = sorted(frequencies, key=lambda word: (-frequencies[word], word))
         self._symbols = {word: chr(number) for number, word in enumerate(self._words, 1)}
         self._names = {START: "S"}
         self._taken = {"S"}
         self._numbers: dict[str, count[int]] = defaultdict(lambda: count(1))
         for word, symbol in self._symbols.items():
             name = normalise(word.upper())
-            if not re.fullmatch(r"\w+", name):
-                name = self._numbered("W")
-            self._names[symbol] = self._numbered(f"{name}_") if name in self._taken else name
+            is_usable = re.fullmatch(r"\w+", name) and name not in self._taken
+            self._names[symbol] = name if is_usable else self._numbered("W")
             self._taken.add(self._names[symbol])
 
     def listing(self, corpus: Corpus) -> dict[str, int]:
         """The grammar that lists the corpus: a production for each sentence, and a nonterminal for each word."""
         phrases = {START + "".join(map(self._symbols.__getitem__, words)): times for words, times in corpus.items()}
+        frequencies = _frequencies(corpus)
         lexicon = {
-            self._symbols[word] + chr(ord(FIRST_WORD) + number): self._frequencies[word]
+            self._symbols[word] + chr(ord(FIRST_WORD) + number): frequencies[word]
             for number, word in enumerate(self._words)
         }
         return {each: phrases[each] for each in sorted(phrases, key=lambda each: (len(each), each))} | lexicon
