@@ -1,4 +1,4 @@
-"""Compiled code and parse tables, kept by the hash of what they were made from.
+"""Compiled code, parse tables and what files say, kept by the hash of what they were made from.
 
 An entry is named after the hash of its own bytes and arrives by an atomic rename. So racing processes cannot harm
 each other, and a damaged entry is noticed and made again. A cache that cannot be used only costs time.
@@ -8,11 +8,14 @@ from __future__ import annotations
 
 import hashlib
 import os
-import tempfile
 from contextlib import suppress
 from pathlib import Path
 
 from platformdirs import user_cache_path
+
+_SHELF = "read"
+_SHELF_ENTRIES = 300
+_SHELF_BYTES = 300_000_000
 
 
 def digest(*parts: bytes) -> str:
@@ -47,6 +50,8 @@ def find(key: str) -> Path | None:
 
 
 def keep(key: str, made: Path) -> None:
+    import tempfile
+
     with suppress(OSError):
         _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
         (_folder() / key).mkdir(mode=0o700, exist_ok=True)
@@ -56,3 +61,35 @@ def keep(key: str, made: Path) -> None:
             draft.write_bytes(content)
             draft.chmod(0o700)
             draft.replace(_folder() / key / f"{digest(content)}{made.suffix}")
+
+
+def recall(key: str) -> bytes | None:
+    with suppress(OSError):
+        entry = _folder() / _SHELF / key
+        checksum, _, content = entry.read_bytes().partition(b"\n")
+        if checksum == digest(content).encode() and all(map(_is_private, (entry, entry.parent, _folder()))):
+            return content
+    return None
+
+
+def remember(key: str, content: bytes) -> None:
+    """For what is made anew with every edit of a file. The oldest entries make room."""
+    import tempfile
+
+    with suppress(OSError):
+        if shelf := private_path(_SHELF):
+            shelf.mkdir(mode=0o700, exist_ok=True)
+            with tempfile.NamedTemporaryFile(dir=shelf, delete=False) as draft:
+                draft.write(digest(content).encode() + b"\n" + content)
+            Path(draft.name).replace(shelf / key)
+            _make_room(shelf)
+
+
+def _make_room(shelf: Path) -> None:
+    with os.scandir(shelf) as entries:
+        newest_first = sorted(entries, key=lambda entry: -entry.stat().st_mtime_ns)
+    size = 0
+    for number, entry in enumerate(newest_first):
+        size += entry.stat().st_size
+        if number >= _SHELF_ENTRIES or size > _SHELF_BYTES:
+            Path(entry).unlink(missing_ok=True)

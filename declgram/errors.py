@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import unicodedata
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
 
 _EXCERPT_WIDTH = 110
@@ -109,7 +111,24 @@ def as_declgram_error(error: Exception) -> DeclgramError:
     return DeclgramError(f"internal error: {error!r:.300}", None, advice)
 
 
+Noted = list[tuple[str, Place | None, str | None]]
+_NOTED: ContextVar[Noted | None] = ContextVar("noted", default=None)
+
+
+@contextmanager
+def noting_warnings() -> Iterator[Noted]:
+    """Lists the arguments of this thread's calls to `warn`. The warnings are still given."""
+    noted: Noted = []
+    token = _NOTED.set(noted)
+    try:
+        yield noted
+    finally:
+        _NOTED.reset(token)
+
+
 def warn(cause: str, place: Place | None = None, advice: str | None = None) -> None:
+    if (noted := _NOTED.get()) is not None:
+        noted.append((cause, place, advice))
     warnings.warn(DeclgramWarning(cause, place, advice), stacklevel=2)
 
 

@@ -9,25 +9,27 @@ from declgram.errors import DeclgramError, Source
 from declgram.formats.header import header_line, read_header
 from declgram.formats.kinds import KIND_OF_ENDING, kind_named
 from declgram.language.imports import Importer
-from declgram.language.parser import parse_module
+from declgram.language.remembering import remembered
 from declgram.language.syntax import Module
 from declgram.shipped import Located
 from declgram.text import read_source
 
 MODEL_HEADER = header_line()
 
+_WORTH_REMEMBERING = 10_000  # characters
 _STATEMENT_LINE = re.compile(r"^[^\S\n]*[#%]dg:[^\S\n](.*)", re.MULTILINE)
 
 
-def read_grammar(file: Located, importer: Importer) -> Module:
+def read_grammar(file: Located, importer: Importer, *, with_slots: bool = False) -> Module:
     source = read_source(file.path, file.name)
     ending = notation_of(file, source)
     if ending == ".dg":
-        return importer.load(file, parse_module(source))
-    module = kind_named(KIND_OF_ENDING[ending]).readers[ending](source)
+        return importer.load(file, remembered(source))
+    read = kind_named(KIND_OF_ENDING[ending]).readers[ending]
+    module = read(source) if with_slots or len(source.text) < _WORTH_REMEMBERING else remembered(source, read, ending)
     if "dg:" not in source.text or not _STATEMENT_LINE.search(source.text):
         return module
-    _add_statements(module, parse_module(_statements_alone(source)))
+    _add_statements(module, remembered(_statements_alone(source)))
     return importer.load(file, module)
 
 

@@ -60,7 +60,7 @@ class _Draft:
         check_writable(out)
         self._file, self._out = locate(grammar, "grammars", "rules"), out
         importer = Importer()
-        self._module = module = read_grammar(self._file, importer)
+        self._module = module = read_grammar(self._file, importer, with_slots=True)
         self._format = module if isinstance(module, Grammar) else Grammar(module.source)
         self._notation = notation_of(self._file, module.source)
         self._is_dg = self._notation == ".dg"

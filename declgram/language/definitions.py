@@ -22,7 +22,8 @@ class Definitions:
         self.items = _first_places(rule.conclusion for module in modules for rule in module.rules)
         self.helpers = _first_places(c.head for module in modules for c in module.clauses if c.body)
         self._multifile = {Predicate(name.text, arity) for module in modules for name, arity in module.multifile}
-        self._listed = [_listed_in(module) for module in modules]
+        self._by_module = {id(module): _listed_in(module) for module in modules}
+        self._listed = list(self._by_module.values())
         supplied = {*LATTICE_FACTS, *declared_facts}
         parameters = _first_places(p.fact for module in modules for p in module.parameters if p.default is not None)
         supplied_later = (predicate_of(each.fact.term) for module in modules for each in module.prunings)
@@ -40,6 +41,9 @@ class Definitions:
 
     def __contains__(self, predicate: Predicate) -> bool:
         return predicate in self.facts or predicate in self.helpers or predicate in self.items
+
+    def listed_in(self, module: Module) -> Iterable[Predicate]:
+        return self._by_module[id(module)]
 
     def _check_names(self) -> None:
         for places in (self.items, *self._listed):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from declgram.language.parser import parse_module
+from declgram.language.remembering import remembered
 from declgram.language.syntax import Module
 from declgram.shipped import Located, locate
 from declgram.text import read_source
@@ -36,6 +36,6 @@ class Importer:
     def _read(self, file: Located, pending: list[tuple[Module, Located]], module: Module | None = None) -> Module:
         key = file.path.resolve()
         if key not in self._loaded:
-            self._loaded[key] = module or parse_module(read_source(file.path, file.name))
+            self._loaded[key] = module or remembered(read_source(file.path, file.name))
             pending.append((self._loaded[key], file))
         return self._loaded[key]

@@ -118,8 +118,11 @@ def _add_clauses(
 
     for clause in module.clauses:
         add(clause.head.term, clause.body, clause.weight, clause.head.place)
-    for fact in module.facts:
-        add(fact.term, None, fact.weight, fact.place)
+    if definitions.helpers.keys().isdisjoint(definitions.listed_in(module)):
+        facts += module.facts
+    else:
+        for fact in module.facts:
+            add(fact.term, None, fact.weight, fact.place)
 
 
 def _parameter(parameter: ParameterSyntax, resolver: Resolver, definitions: Definitions) -> Parameter:

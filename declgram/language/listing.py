@@ -7,7 +7,7 @@ from collections.abc import Container, Iterable
 from functools import cached_property
 
 from declgram.errors import DeclgramError, Place, warn_each
-from declgram.language.syntax import Fact
+from declgram.language.syntax import CanonicalFact, Fact
 from declgram.terms import Predicate, Term, abbreviate, predicate_of
 from declgram.terms.unification import canonical
 
@@ -19,10 +19,9 @@ class Listing:
         self.written: dict[Term, Fact] = {}
         repeats: list[tuple[str, Place | None]] = []
         for fact in facts:
-            term = canonical(fact.term)
-            if (first := self.written.get(term)) is None:
-                self.written[term] = fact
-            else:
+            term, known = fact.term if type(fact) is CanonicalFact else canonical(fact.term), len(self.written)
+            first = self.written.setdefault(term, fact)
+            if len(self.written) == known:
                 self.written[term] = first._replace(weight=add_weights(first, fact))
                 also = f" (first at {first.place})" if first.place and len(repeats) < 10 else ""
                 repeats.append((f"{abbreviate(fact.term)} is a duplicate{also}", fact.place))

@@ -9,8 +9,8 @@ from pathlib import Path
 from declgram.errors import DeclgramError, did_you_mean
 from declgram.language.definitions import Definitions, own_predicates
 from declgram.language.goals import PRIMITIVES, Body, Branch, Call, Findall, Goal, Not, Primitive, hidden
-from declgram.language.parser import parse_module
 from declgram.language.program import Clause
+from declgram.language.remembering import remembered
 from declgram.language.syntax import Module, Phrase
 from declgram.terms import Predicate, arguments, predicate_of
 from declgram.text import read_source
@@ -23,7 +23,7 @@ _MAX_NESTING = 100
 
 @cache
 def _prelude_module() -> Module:
-    return parse_module(read_source(Path(__file__).with_name("prelude.dg"), PRELUDE))
+    return remembered(read_source(Path(__file__).with_name("prelude.dg"), PRELUDE))
 
 
 @cache

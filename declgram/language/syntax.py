@@ -25,6 +25,12 @@ class Fact(NamedTuple):
     place: Place | None = None
 
 
+class CanonicalFact(Fact):
+    """One whose variables are already numbered as in `canonical`."""
+
+    __slots__ = ()
+
+
 class Name(NamedTuple):
     text: str
     place: Place
