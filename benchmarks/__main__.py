@@ -2,31 +2,36 @@
 
 from __future__ import annotations
 
-import os
 import sys
+from importlib import import_module
 from pathlib import Path
 
 import click
 
-from benchmarks import ccg, context_free, features, mg
+from benchmarks.measure import HERE, Row, on_cores
 
-BENCHMARKS = {each.__name__: each for module in (context_free, features, ccg, mg) for each in module.BENCHMARKS}
+_MODULES = (import_module(f"benchmarks.{path.stem}") for path in sorted(HERE.glob("[a-z]*.py")) if path.stem != "plot")
+BENCHMARKS = {each.__name__: each for module in _MODULES for each in getattr(module, "BENCHMARKS", ())}
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
 @click.option("--data", envvar="DECLGRAM_DATA", show_envvar=True, required=True, type=click.Path(True, path_type=Path))
 @click.option("--repeats", default=5, type=click.IntRange(min=1), help="Runs of each side; the median counts.")
-def main(names: tuple[str, ...], data: Path, repeats: int) -> None:
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+@click.option("--plot", "picture", type=click.Path(dir_okay=False, path_type=Path), help="Draw the parsers' rows here.")
+def main(names: tuple[str, ...], data: Path, repeats: int, picture: Path | None) -> None:
     print("| Work | Measured | Target | Met |\n|---|---|---|---|")
-    all_met = True
-    for name in names or BENCHMARKS:
-        for work, measured, target, met in BENCHMARKS[name](data, repeats):
-            print(f"| {work} | {measured} | {target} | {'yes' if met else 'NO'} |", flush=True)
-            all_met &= met
-    sys.exit(0 if all_met else 1)
+    rows: list[Row] = []
+    with on_cores(1):
+        for name in names or BENCHMARKS:
+            for row in BENCHMARKS[name](data, repeats):
+                print(f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'NO'} |", flush=True)
+                rows.append(row)
+    if picture:
+        from benchmarks.plot import plot  # a child's peak memory starts from ours, so matplotlib comes last
+
+        plot(rows, picture)
+    sys.exit(0 if all(row.met for row in rows) else 1)
 
 
 main()

@@ -24,7 +24,7 @@ def ccg(data: Path, repeats: int) -> Iterator[Row]:
         lambda: per_sentence(["-m", __name__]), lambda: per_sentence([HERE / "peers/nltk_ccg.py"]), min(repeats, 3)
     )
     work = "english.ccg with composition, per sentence after loading, against NLTK's CCGChartParser"
-    yield faster(work, ours.seconds, theirs.seconds, 10)
+    yield faster(work, ours.seconds, theirs.seconds, 30, "NLTK, CCG")
 
 
 def _seconds_per_sentence(lexicon: str, suite: str) -> float:

@@ -1,42 +1,64 @@
-"""Context-free parsing and start-up, against a hand-written C parser and NLTK."""
+"""Context-free parsing and start-up, against a hand-written C parser, NLTK and lark."""
 
 from __future__ import annotations
 
 import json
 import math
+import re
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, HERE, Row, Run, faster, run, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, HERE, Row, Run, at_most, checked, faster, run, side_by_side, warmed, yardstick
+
+_OWN_NAMES = r"\b(item|fits|scan|unary|binary|accept|Rhs|[A-Z])\b"
+
+
+def _treebank(data: Path, rules: str | Path, semiring: str) -> Callable[[], Run]:
+    files = data / "wsj/wsj.pcfg", "-f", data / "wsj/sentences.txt"
+    return warmed([*DECLGRAM, "prove", *files, "-r", rules, "-s", semiring, "--format", "json"])
 
 
 def treebank(data: Path, repeats: int) -> Iterator[Row]:
-    grammar, sentences = data / "wsj/wsj.pcfg", data / "wsj/sentences.txt"
     for semiring in ("best", "inside"):
-        ours, theirs = side_by_side(
-            warmed([*DECLGRAM, "prove", grammar, "-f", sentences, "-r", "cfg/cky", "-s", semiring, "--format", "json"]),
-            warmed([sys.executable, HERE / "yardstick/run", semiring, grammar, sentences]),
-            repeats,
-        )
+        ours, theirs = side_by_side(_treebank(data, "cfg/cky", semiring), yardstick(data, semiring), repeats)
         pairs = zip(ours.output.splitlines(), theirs.output.split(), strict=True)
         agree = all(math.isclose(json.loads(line)["log_value"], float(value), abs_tol=1e-6) for line, value in pairs)
-        ratio = ours.seconds / theirs.seconds
-        yield Row(
-            f"treebank, cfg/cky, {semiring}, against the yardstick",
-            f"{ratio:.1f} times its time ({ours.seconds:.2f} s against {theirs.seconds:.2f} s), {ours.megabytes:.0f} MB"
-            + ("" if agree else ", BUT OTHER ANSWERS"),
-            "at most 6, under 500 MB",
-            agree and ratio <= 6 and ours.megabytes < 500,
-        )
+        row = at_most(f"treebank, cfg/cky, {semiring}, against the yardstick", ours, theirs, 2.5, 300)
+        yield checked(row._replace(speed_up=(f"hand-written C, {semiring}", theirs.seconds / ours.seconds)), agree)
+
+
+def own_rules(data: Path, repeats: int) -> Iterator[Row]:
+    """A user's own file gets the speed of a shipped one."""
+    example = (HERE.parent / "tests/fixtures/examples/cky.dg").read_text(encoding="utf-8")
+    with tempfile.TemporaryDirectory() as folder:
+        renamed = Path(folder, "mine.dg")
+        renamed.write_text(re.sub(_OWN_NAMES, r"\g<0>x", example), encoding="utf-8")
+        ours, shipped = side_by_side(_treebank(data, renamed, "inside"), _treebank(data, "cfg/cky", "inside"), repeats)
+    row = at_most("the example CKY with every name changed, against cfg/cky", ours, shipped, 1.3)
+    yield checked(row, ours.output == shipped.output)
+
+
+def lark_earley(data: Path, repeats: int) -> Iterator[Row]:
+    grammar = HERE.parent / "grammars/english.pcfg"
+    sentences = ["she saw stars" + " on a hill" * phrases for phrases in range(4, 44, 4)]
+    ours, theirs = side_by_side(
+        warmed([*DECLGRAM, "prove", grammar, *sentences, "-r", "cfg/earley", "-s", "count", "--format", "json"]),
+        warmed([sys.executable, HERE / "peers/lark_earley.py", grammar, *sentences]),
+        repeats,
+    )
+    agree = [json.loads(line)["value"] for line in ours.output.splitlines()] == list(map(int, theirs.output.split()))
+    work = "english, sentences of 15 to 123 words, cfg/earley against lark's Earley parser"
+    yield checked(faster(work, ours.seconds, theirs.seconds, 1, "lark, Earley"), agree)
 
 
 def atis(data: Path, repeats: int) -> Iterator[Row]:
     files = data / "cfg/atis.cfg", data / "cfg/atis_sentences.txt"
     peer = [sys.executable, HERE / "peers/nltk_left_corner.py", *files]
     ours, theirs = side_by_side(warmed([*DECLGRAM, "test", *files]), lambda: run(peer), min(repeats, 3))
-    yield faster("ATIS suite, against NLTK's LeftCornerChartParser", ours.seconds, theirs.seconds, 10)
+    work = "ATIS suite, against NLTK's LeftCornerChartParser"
+    yield faster(work, ours.seconds, theirs.seconds, 30, "NLTK, ATIS grammar")
 
 
 def start_up(data: Path, repeats: int) -> Iterator[Row]:
@@ -55,4 +77,4 @@ def start_up(data: Path, repeats: int) -> Iterator[Row]:
     yield Row("ATIS suite with an empty cache, against a warm one", f"{more:.1f} s more", "at most 3 s", more <= 3)
 
 
-BENCHMARKS = (treebank, atis, start_up)
+BENCHMARKS = (treebank, own_rules, atis, lark_earley, start_up)

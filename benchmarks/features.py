@@ -21,7 +21,8 @@ def alvey_against_nltk(data: Path, repeats: int) -> Iterator[Row]:
         ours, theirs = side_by_side(
             warmed([*DECLGRAM, "test", data / GRAMMAR, first]), lambda: run(peer), min(repeats, 3)
         )
-    yield faster("Alvey, first 20 sentences, against NLTK's FeatureChartParser", ours.seconds, theirs.seconds, 30)
+    work = "Alvey, first 20 sentences, against NLTK's FeatureChartParser"
+    yield faster(work, ours.seconds, theirs.seconds, 100, "NLTK, Alvey feature grammar")
 
 
 def alvey_whole(data: Path, repeats: int) -> Iterator[Row]:

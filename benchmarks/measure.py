@@ -1,4 +1,4 @@
-"""Times whole processes on one core."""
+"""Times whole processes and states ratios as rows of a table."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from subprocess import DEVNULL, PIPE
 from typing import NamedTuple
@@ -17,6 +18,7 @@ Command = Sequence[str | Path]
 
 HERE = Path(__file__).parent
 DECLGRAM = (sys.executable, "-m", "declgram")
+_CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 
 
 class Run(NamedTuple):
@@ -30,6 +32,8 @@ class Row(NamedTuple):
     measured: str
     target: str
     met: bool
+    speed_up: tuple[str, float] | None = None  # for the plot: a peer, and its time over ours
+    growth: Sequence[tuple[int, float]] = ()  # for the plot: seconds by the number of words
 
 
 def run(command: Command, **environment: str) -> Run:
@@ -56,9 +60,41 @@ def warmed(command: Command) -> Callable[[], Run]:
     return lambda: run(command)
 
 
-def faster(work: str, ours: float, theirs: float, factor: float) -> Row:
+def faster(work: str, ours: float, theirs: float, factor: float, peer: str | None = None) -> Row:
     measured = f"{theirs / ours:.1f} times faster ({_duration(ours)} against {_duration(theirs)})"
-    return Row(work, measured, f"at least {factor:g}", theirs >= factor * ours)
+    return Row(work, measured, f"at least {factor:g}", theirs >= factor * ours, (peer, theirs / ours) if peer else None)
+
+
+def at_most(work: str, ours: Run, theirs: Run, factor: float, megabytes: float | None = None) -> Row:
+    """Our time as a multiple of another's; and our memory, if there is a bound on it."""
+    ratio, target = ours.seconds / theirs.seconds, f"at most {factor:g}"
+    measured = f"{ratio:.2f} times ({_duration(ours.seconds)} against {_duration(theirs.seconds)})"
+    if megabytes is None:
+        return Row(work, measured, target, ratio <= factor)
+    is_met = ratio <= factor and ours.megabytes < megabytes
+    return Row(work, f"{measured}, {ours.megabytes:.0f} MB", f"{target}, under {megabytes:,.0f} MB", is_met)
+
+
+def checked(row: Row, answers_agree: bool) -> Row:
+    return row if answers_agree else row._replace(measured="OTHER ANSWERS", met=False)
+
+
+def yardstick(data: Path, semiring: str = "inside") -> Callable[[], Run]:
+    return warmed([sys.executable, HERE / "yardstick/run", semiring, data / "wsj/wsj.pcfg", data / "wsj/sentences.txt"])
+
+
+@contextmanager
+def on_cores(count: int) -> Iterator[None]:
+    """Holds this process and those that it starts to so many cores, where the system allows that."""
+    if not _CORES:
+        yield
+        return
+    before = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, _CORES[-count:])
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, before)
 
 
 def _duration(seconds: float) -> str:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Command, Row, faster, run, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, Command, Row, checked, faster, run, side_by_side, warmed
 
 _DEGREE_BOUND = 6  # a phrase and two movers have six ends
 
@@ -23,7 +23,7 @@ def mg_backends(data: Path, repeats: int) -> Iterator[Row]:
         warmed(_copies("native", *lengths)), lambda: run(_copies("python", *lengths)), min(repeats, 3)
     )
     row = faster("MG, the copy language, native against python", native.seconds, python.seconds, 20)
-    yield row if native.output == python.output else row._replace(measured="OTHER ANSWERS", met=False)
+    yield checked(row, native.output == python.output)
 
 
 def mg_growth(data: Path, repeats: int) -> Iterator[Row]:

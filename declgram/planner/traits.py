@@ -36,9 +36,8 @@ class Traits:
 
     def admitting(self, facts: Iterable[Term], late: Iterable[Term] = ()) -> Traits:
         """These traits, widened if need be for a sentence that brings such facts."""
-        facts = [
-            f for f in facts if not (type(f) is Compound and f.ground and (f.name, len(f.args)) in self.in_sentence)
-        ]
+        usual = self.in_sentence
+        facts = [f for f in facts if not (type(f) is Compound and f.ground and (f.name, len(f.args)) in usual)]
         predicates, open_arguments = set(map(predicate_of, facts)), _open_arguments(facts)
         all_late = self.late.union(map(predicate_of, late))
         if predicates <= self.in_sentence and open_arguments <= self.open_arguments and all_late == self.late:
