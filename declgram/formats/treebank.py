@@ -14,6 +14,7 @@ from declgram.text import read_source
 EMPTY_ELEMENT = "-NONE-"
 TOP = "TOP"  # for an outer bracket that has no label, if it holds several trees
 
+_NOT_TEXT = ("ID", "CODE")  # the Penn historical corpora put these beside a tree
 _TOKEN = re.compile(r"\(\s*(?P<label>[^\s()]*)|(?P<close>\))|(?P<word>[^\s()]+)")
 _COMMENT = re.compile(r"[^\S\n]*(?:[#;%]|\*x\*|<[^\n(]*>[^\S\n]*$)[^\n]*", re.MULTILINE)
 _CATEGORY = re.compile(r"-[^-=]+-|.[^-=]*")
@@ -29,12 +30,10 @@ class Entry(NamedTuple):
     place: Place
 
 
-def read_treebank(
-    *paths: str | Path, keep_traces: bool = False, keep_function_tags: bool = False, keep_indices: bool = False
-) -> list[Tree]:
+def read_treebank(*paths: str | Path, keep_traces: bool = False, keep_function_tags: bool = False) -> list[Tree]:
     """The trees of files and folders, without an unlabelled outer bracket."""
     entries = (entry for path in paths for source in sources(Path(path)) for entry in read_trees(source))
-    cleaned = (tree and clean(tree, keep_traces, keep_function_tags, keep_indices) for tree, _ in entries)
+    cleaned = (tree and clean(tree, keep_traces, keep_function_tags) for tree, _ in entries)
     trees = [tree for tree in cleaned if tree]
     if not trees:
         raise DeclgramError(f"there are no trees with words in {', '.join(map(str, paths))}", None, _FORM)
@@ -126,12 +125,11 @@ def _unlabelled(start: Place, bracket: Place) -> DeclgramError:
 def _unwrapped(node: Tree) -> Tree | str:
     if node.label:
         return node
-    return node.children[0] if len(node.children) == 1 else Tree(TOP, node.children)
+    parts = [part for part in subtrees(node) if part.label not in _NOT_TEXT] or node.children
+    return parts[0] if len(parts) == 1 else Tree(TOP, [*parts])
 
 
-def clean(
-    tree: Tree, keep_traces: bool = False, keep_function_tags: bool = False, keep_indices: bool = False
-) -> Tree | None:
+def clean(tree: Tree, keep_traces: bool = False, keep_function_tags: bool = False) -> Tree | None:
     """A copy without empty elements, the nodes above nothing else, and the `-SBJ` and `-1` of labels."""
     copies: dict[int, Tree] = {}
     for node in reversed(list(nodes(tree))):
@@ -140,18 +138,15 @@ def clean(
         if node.label == EMPTY_ELEMENT:
             if not keep_traces:
                 continue
-            children = [_INDEX.sub("", c) or c if isinstance(c, str) and not keep_indices else c for c in children]
+            children = [_INDEX.sub("", c) or c if isinstance(c, str) else c for c in children]
         if children:
-            copies[id(node)] = Tree(_clean_label(node.label, keep_function_tags, keep_indices), children)
+            copies[id(node)] = Tree(_clean_label(node.label, keep_function_tags), children)
     return copies.get(id(tree))
 
 
-def _clean_label(label: str, keep_function_tags: bool, keep_indices: bool) -> str:
+def _clean_label(label: str, keep_function_tags: bool) -> str:
     category = match[0] if (match := _CATEGORY.match(label)) else label
-    rest = label[len(category) :]
-    if keep_function_tags:
-        return label if keep_indices else category + _INDEX.sub("", rest)
-    return category + "".join(_INDEX.findall(rest)) if keep_indices else category
+    return category + _INDEX.sub("", label[len(category) :]) if keep_function_tags else category
 
 
 def subtrees(node: Tree) -> Iterator[Tree]:

@@ -19,7 +19,7 @@ from declgram.errors import DeclgramError
 from declgram.formats.cursor import terminal
 from declgram.formats.treebank import nodes, subtrees, word_under
 from declgram.learn.treebank.lexicon import word_counts
-from declgram.learn.treebank.model import Model, Weights, start_weights
+from declgram.learn.treebank.model import OWN_LABELS, Model, Weights, start_weights
 from declgram.learn.treebank.pcfg import relative_frequencies, settings
 from declgram.learn.treebank.symbols import prepare
 from declgram.terms import Compound, make_list
@@ -60,6 +60,7 @@ def estimate_dop(
     trees, symbols = prepare(trees, vertical, horizontal)
     facts = start_weights(trees) | relative_frequencies(trees) | _choices(trees, estimator)
     declarations = [
+        OWN_LABELS,
         "rules 'treebank/dop'.",
         f"prune likely(X, I, J) by coarse(X, I, J) for coarse_goal above {float(prune)!r}.",
         f"pool {pool} by inner(_, A, I, J) given A, I, J.",

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from declgram.derivation.tree import Tree
+from declgram.errors import DeclgramError
 from declgram.formats.treebank import subtrees
 from declgram.learn.treebank.lexicon import word_counts
-from declgram.learn.treebank.model import Model, Weights, start_weights
+from declgram.learn.treebank.model import OWN_LABELS, Model, Weights, start_weights
 from declgram.learn.treebank.pcfg import daughter_labels, settings
 from declgram.learn.treebank.symbols import prepare
 from declgram.terms import Compound, Term, make_list
@@ -25,6 +27,8 @@ def estimate_left_corner(
     trees: Sequence[Tree], *, vertical: int = 1, horizontal: int | None = None, back_off: float = BACK_OFF
 ) -> Model:
     """`back_off` says how far a production's use under other goals is trusted. Zero gives relative frequencies."""
+    if not 0 <= back_off < math.inf:
+        raise DeclgramError(f"the back-off must be finite and at least 0, not {back_off}")
     trees, symbols = prepare(trees, vertical, horizontal)
     under = _left_spines(trees)
     anywhere: _Expansions = defaultdict(Counter)
@@ -38,7 +42,7 @@ def estimate_left_corner(
     facts |= {Compound("emit", (tag, word)): count / anywhere[tag][()] for (tag, word), count in words}
     facts |= {Compound("vocabulary", (word,)): None for (_, word), _ in words}
     summary = f"A left-corner model of {len(trees)} trees{settings(vertical, horizontal)}."
-    return Model(summary, ["rules 'treebank/left-corner'."], facts | dict.fromkeys(symbols.facts()))
+    return Model(summary, [OWN_LABELS, "rules 'treebank/left-corner'."], facts | dict.fromkeys(symbols.facts()))
 
 
 def _left_spines(trees: Sequence[Tree]) -> dict[str, _Expansions]:

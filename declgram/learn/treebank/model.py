@@ -17,6 +17,8 @@ from declgram.terms import Compound, Term, arguments, list_elements, make_list, 
 
 Weights: TypeAlias = dict[Term, float | None]
 
+OWN_LABELS = "import 'treebank/labels'."
+
 
 @dataclass(frozen=True, repr=False)
 class Model:

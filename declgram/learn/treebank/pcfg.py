@@ -9,7 +9,7 @@ from declgram.derivation.tree import Tree
 from declgram.formats.cursor import terminal
 from declgram.formats.treebank import nodes, subtrees, word_under
 from declgram.learn.treebank.lexicon import word_counts
-from declgram.learn.treebank.model import Model, Weights, production
+from declgram.learn.treebank.model import OWN_LABELS, Model, Weights, production
 from declgram.learn.treebank.symbols import prepare
 from declgram.terms import Compound
 
@@ -24,9 +24,7 @@ def estimate_pcfg(trees: Sequence[Tree], *, vertical: int = 1, horizontal: int |
     facts: Weights = {Compound("start", (start,)): None, **relative_frequencies(trees)}
     rules = "cfg/bottom-up" if horizontal is None else "cfg/cky"
     summary = f"A PCFG of {len(trees)} trees{settings(vertical, horizontal)}."
-    return Model(
-        summary, ["import 'treebank/labels'.", f"rules '{rules}'."], facts | dict.fromkeys(symbols.facts()), True
-    )
+    return Model(summary, [OWN_LABELS, f"rules '{rules}'."], facts | dict.fromkeys(symbols.facts()), True)
 
 
 def relative_frequencies(trees: Sequence[Tree]) -> Weights:

@@ -74,6 +74,8 @@ def _chain(parent: str, daughters: list[Tree], order: int, symbols: Symbols) -> 
 
     Its relative frequencies make each daughter, and the end, depend on just the parent and the `order` sisters before.
     """
+    if not order:  # or the first daughter would have odds of its own
+        daughters = [Tree(symbols.add(("any", parent), f"{parent}<any>"), [each]) for each in daughters]
     before: list[Tree] = []
     for count, daughter in enumerate(daughters, 1):
         recent = tuple(each.label for each in daughters[max(0, count - order) : count])
