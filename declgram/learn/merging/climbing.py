@@ -39,6 +39,7 @@ class Manner(NamedTuple):
     beam: int
     prior_weight: float
     freedom: Freedom
+    barred: frozenset[Operation] = frozenset()
 
 
 @dataclass
@@ -67,6 +68,7 @@ class Climber:
         return [
             (grammar.saving(each.edits(grammar)).cost(manner.prior_weight), each)
             for each in candidates(grammar, limit, manner.freedom)
+            if each not in manner.barred
         ]
 
     def _stride(self, state: State, manner: Manner) -> State:

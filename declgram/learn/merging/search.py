@@ -9,11 +9,12 @@ from __future__ import annotations
 import random
 from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
 from declgram.learn.merging.candidates import Freedom
 from declgram.learn.merging.climbing import Climber, Manner, State
 from declgram.learn.merging.grammar import Grammar, is_lexical
-from declgram.learn.merging.operations import Operation
+from declgram.learn.merging.operations import Chunk, Merge, Operation
 from declgram.learn.merging.word_classes import merges_of_similar_words
 
 _EFFORT = 6_000  # for each restart and place in the beam; it binds only on a large corpus
@@ -38,12 +39,29 @@ class Search:
             elif climbs % 2 or not best.path:
                 state = self._afresh(climber)
             else:
-                state = climber.climb(self._start.after(self._shaken(best.path)), self._any_manner())
+                state = self._shaken(best.path, climber)
             state = climber.climb(state, self._manner)
             climbs, idle = climbs + 1, idle + 1
             if (cost := state.cost(weight)) < least:
                 best, least, idle = state, cost, 1
+                while narrower := self._narrowed(best, climber):
+                    best, least = narrower, narrower.cost(weight)
         return best
+
+    def _narrowed(self, state: State, climber: Climber) -> State | None:
+        """A chunk that holds an earlier chunk's parent allows all that this parent makes, though the corpus may show
+        only the earlier chunk there. So go back, chunk the two together, and see whether that ends better."""
+        path, weight = state.path, self._manner.prior_weight
+        chunks = dict.fromkeys(each for each in path if isinstance(each, Chunk))
+        for inner, outer in combinations(chunks, 2):
+            if inner.parent in outer.sequence and inner.parent != outer.parent and climber.effort > 0:
+                at = path.index(inner)
+                both = Chunk(outer.parent, outer.sequence.replace(inner.parent, inner.sequence, 1))
+                other = self._start.after([*path[:at], *(each for each in path[at:] if isinstance(each, Merge)), both])
+                other = climber.climb(other, self._manner._replace(beam=1, barred=frozenset((inner, outer))))
+                if (other := climber.climb(other, self._manner)).cost(weight) < state.cost(weight):
+                    return other
+        return None
 
     def _any_manner(self) -> Manner:
         choice = self._random.choice
@@ -72,7 +90,8 @@ class Search:
                 counts[lexicon[symbol]] += whole.counts[sentence]
         return Grammar(counts, whole.fresh)
 
-    def _shaken(self, path: Sequence[Operation]) -> Sequence[Operation]:
-        """The path up to some operation, and then none, some or all of those that follow it."""
-        at, kept = self._random.randrange(len(path)), self._random.choice((0, 0.5, 1))
-        return [*path[:at], *(each for each in path[at + 1 :] if self._random.random() < kept)]
+    def _shaken(self, path: Sequence[Operation], climber: Climber) -> State:
+        """Keeps the path up to some operation, and none, some or all of those after it. The rest are barred for now."""
+        at, share = self._random.randrange(len(path)), self._random.choice((0, 0.5, 1))
+        kept = [*path[:at], *(each for each in path[at + 1 :] if self._random.random() < share)]
+        return climber.climb(self._start.after(kept), self._any_manner()._replace(barred=frozenset(path) - set(kept)))
