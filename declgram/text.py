@@ -11,7 +11,9 @@ from contextlib import suppress
 from io import BufferedReader
 from pathlib import Path
 
-from declgram.errors import DeclgramError, Source, warn
+from declgram.errors import DeclgramError, LimitError, Source, warn
+
+MAX_BYTES = 250_000_000  # of what is read whole: a file, or one line of a stream
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -28,7 +30,9 @@ def read_source(path: Path, name: str | None = None) -> Source:
     """Read a text file, however it was saved."""
     name = name or str(path)
     try:
-        return Source(name, decode(path.read_bytes(), name))
+        with path.open("rb") as file:
+            _check_size(os.fstat(file.fileno()).st_size, name)
+            return Source(name, decode(_read_whole(file, name), name))
     except OSError as error:
         raise DeclgramError(f"cannot read {name}: {error.strerror}") from None
 
@@ -36,22 +40,28 @@ def read_source(path: Path, name: str | None = None) -> Source:
 def stream_lines(stream: BufferedReader, name: str) -> Iterator[str]:
     """The lines of a pipe, each as soon as it arrives."""
     if _wide_encoding(stream.peek(4)):
-        yield from decode(stream.read(), name).split("\n")
-    else:
-        for line in stream:
-            yield from normalise(_decode_narrow(line, name)).removesuffix("\n").split("\n")
+        yield from decode(_read_whole(stream, name), name).split("\n")
+        return
+    has_warned = False
+    while line := stream.readline(MAX_BYTES + 1):
+        _check_size(len(line), f"a line of {name}")
+        text, doubtful = _decode_narrow(line)
+        if doubtful and not has_warned:
+            has_warned = True
+            _warn_of_code_page(name, doubtful)
+        yield from normalise(text).removesuffix("\n").split("\n")
 
 
 def decode_argument(argument: str) -> str:
     """A command-line argument, also where the terminal's encoding is not the one that Python assumed."""
     has_stray_bytes = any("\udc80" <= character <= "\udcff" for character in argument)
-    return normalise(_decode_narrow(os.fsencode(argument), "an argument") if has_stray_bytes else argument)
+    return normalise(_decode_and_warn(os.fsencode(argument), "an argument") if has_stray_bytes else argument)
 
 
 def decode(data: bytes, name: str) -> str:
     encoding = _wide_encoding(data)
     try:
-        text = data.decode(encoding) if encoding else _decode_narrow(data, name)
+        text = data.decode(encoding) if encoding else _decode_and_warn(data, name)
     except UnicodeDecodeError as error:
         raise DeclgramError(
             f"{name} looks like {encoding}, but is damaged at byte {error.start}", None, _RESAVE
@@ -67,6 +77,20 @@ def normalise(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def _read_whole(stream: BufferedReader, name: str) -> bytes:
+    """Piece by piece, since a pipe does not tell its size and may never end."""
+    data = bytearray()
+    while piece := stream.read(1 << 20):
+        data += piece
+        _check_size(len(data), name)
+    return bytes(data)
+
+
+def _check_size(size: int, what: str) -> None:
+    if size > MAX_BYTES:
+        raise LimitError(f"limit met: {what} has more than {MAX_BYTES // 10**6} MB", None, "Is it the right file?")
+
+
 def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
@@ -78,10 +102,24 @@ def _wide_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode_narrow(data: bytes, name: str) -> str:
-    """UTF-8. A line that is not UTF-8 is Windows-1252, which holds all the letters of Latin-1."""
+def _decode_and_warn(data: bytes, name: str) -> str:
+    text, doubtful = _decode_narrow(data)
+    if doubtful:
+        _warn_of_code_page(name, doubtful)
+    return text
+
+
+def _warn_of_code_page(name: str, example: str) -> None:
+    warn(f"{name} is not UTF-8, and read as Windows-1252 it holds the odd text {example:.40}", None, _RESAVE)
+
+
+def _decode_narrow(data: bytes) -> tuple[str, str | None]:
+    """The text, and any piece of it that suggests another code page.
+
+    A line that is not UTF-8 is Windows-1252, which holds all the letters of Latin-1.
+    """
     with suppress(UnicodeDecodeError):
-        return data.decode("utf-8")
+        return data.decode("utf-8"), None
     lines, doubtful = [], []
     for line in re.split(rb"(?<=[\r\n])", data.removeprefix(codecs.BOM_UTF8)):
         try:
@@ -89,10 +127,7 @@ def _decode_narrow(data: bytes, name: str) -> str:
         except UnicodeDecodeError:
             lines.append(_decode_western(line))
             doubtful += _NOT_WESTERN.findall(line)
-    if doubtful:
-        example = _decode_western(doubtful[0])
-        warn(f"{name} is not UTF-8, and read as Windows-1252 it holds the odd text {example}", None, _RESAVE)
-    return "".join(lines)
+    return "".join(lines), _decode_western(doubtful[0]) if doubtful else None
 
 
 def _decode_western(data: bytes) -> str:

@@ -39,6 +39,7 @@ SAMPLES = {
         "# café\nclause: (S{NA} 'él' V!{dreamt [0.25], laughed [0.75]})\ndreamt: (V soñó)  # verbs\n"
         "laughed: (V{OA again} rió)\nagain: (V V* ya)\nasked: (S qué V!)\n"
     ),
+    ".tsg": Sample("# café\n(S él V!) [1.0]\n(V soñó) [0.25]  # verbs\n(V rió) [3/4]\n"),
     ".dg": Sample(
         "# café\ngrammar cfg.\nstart(s).\nproduction(s, [terminal(él), v]).\n"
         "production(v, [terminal('soñó')]) @ 0.25.  # verbs\nproduction(v, [terminal(rió)])\n    @ 0.75.\n"

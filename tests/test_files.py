@@ -1,12 +1,22 @@
 """Files as people save them."""
 
 import codecs
+import io
+import os
+import re
 import unicodedata
 
 import pytest
 
 import declgram
-from tests.support import json_lines, load_quietly, run
+from declgram import text as texts
+from declgram.formats.reading import read_grammar
+from declgram.language.imports import Importer
+from declgram.shipped import locate
+from declgram.spellings import Spellings
+from declgram.terms.unification import canonical
+from tests.samples import SAMPLES
+from tests.support import FIXTURES, json_lines, load_quietly, run
 
 SAVED = {
     "utf-8 with mark": lambda text: text.encode("utf-8-sig"),
@@ -20,12 +30,86 @@ SAVED = {
     "blank lines and tabs": lambda text: ("\n" + text.replace("\n", "\t\n \n")).encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
+    "windows-1252": lambda text: text.replace("caf", "\u20ac caf").encode("cp1252"),
+    "arrows": lambda text: re.sub("-+>", "\u2192", text).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
 }
 
 
-@pytest.mark.parametrize("save", SAVED.values(), ids=SAVED)
-def test_every_kind_of_file(write, save):
+@pytest.mark.parametrize("ending", SAMPLES)
+def test_every_format_however_it_was_saved(write, ending):
+    text, sentence = SAMPLES[ending]
+    saved = (FIXTURES / "saved" / f"trained{ending}").read_text(encoding="utf-8")
+    assert declgram.load(write(f"g{ending}", text)).prove(sentence).value("inside") == pytest.approx(0.25)
+    for name, clean in ((f"G{ending.upper()}", text), ("model", saved)):
+        expected = _contents(write(name, clean))
+        assert {way for way, save in SAVED.items() if _contents(write(name, save(clean))) != expected} == set()
+
+
+def _contents(name):
+    module = read_grammar(locate(name), Importer())
+    facts = [*module.facts, *((clause.head.term, clause.weight) for clause in module.clauses)]
+    names = [name.text for name in (*module.default_rules, *module.without)]
+    return names, [(canonical(term), weight) for term, weight, *_ in facts]
+
+
+@pytest.mark.parametrize("ending", SAMPLES)
+def test_a_decimal_comma_is_named(write, ending):
+    with pytest.raises(declgram.DeclgramError, match="decimal comma"):
+        declgram.load(write(f"g{ending}", re.sub("0.25|1 / 4", "0,25", SAMPLES[ending].text)))
+
+
+@pytest.mark.parametrize("ending", [ending for ending in SAMPLES if ending != ".ccg"])  # which quotes nothing
+@pytest.mark.parametrize("quoted", ["\u2018soñó\u2019", "\u201csoñó\u201d"])
+def test_a_curly_quote_is_named(write, ending, quoted):
+    with pytest.raises(declgram.DeclgramError, match="curly quote"):
+        declgram.load(write(f"g{ending}", re.sub("['\"]?soñó['\"]?", quoted, SAMPLES[ending].text)))
+
+
+def test_arrows_in_rules_and_formulas(write):
+    assert declgram.load(write("g.dg", "r: --- where (1 > 2 \u2192 fail ; true) goal.")).prove("")
+    assert _contents(write("g.ccg", ":- S\na => S {p \u2192 q}")) == _contents(write("g.ccg", ":- S\na => S {p -> q}"))
+
+
+@pytest.mark.parametrize(
+    ("word", "hint"),
+    [
+        ("The", "The differs from the only by case"),
+        ("dog.", "dog. differs from dog only by attached punctuation"),
+        ("(DOG),", "(DOG), differs from dog only by case and attached punctuation"),
+        ("mr.", "mr. differs from Mr. only by case"),
+        ("it\u2019s", "it\u2019s differs from it's only by a curly quote"),
+        ("do\xadg", "do\xadg differs from dog only by an invisible character"),
+        ("dogs", None),
+        ("!", None),
+    ],
+)
+def test_near_spellings(word, hint):
+    assert Spellings(["the", "dog", "Mr", "Mr.", "it's", "."]).hint(word) == hint
+
+
+def test_a_file_that_is_too_large_is_not_read(write):
+    os.truncate(write("g.cfg", ""), 10**10)  # sparse
+    with pytest.raises(declgram.LimitError, match="more than 250 MB"):
+        declgram.load("g.cfg")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_nor_is_an_endless_line(monkeypatch, encoding):
+    monkeypatch.setattr(texts, "MAX_BYTES", 1000)
+    with pytest.raises(declgram.LimitError):
+        list(texts.stream_lines(io.BufferedReader(io.BytesIO(("a " * 1000).encode(encoding))), "input"))
+
+
+def test_a_stream_in_another_code_page_is_warned_of_once():
+    with pytest.warns(declgram.DeclgramWarning) as caught:
+        list(texts.stream_lines(io.BufferedReader(io.BytesIO(b"\xea\xee\xf2\n" * 9)), "input"))
+    assert len(caught) == 1
+
+
+@pytest.mark.parametrize("way", ["utf-8 with mark", "utf-16", "windows-1252", "cr", "no-break spaces", "decomposed"])
+def test_every_kind_of_file(write, way):
+    save = SAVED[way]
     write("G.PCFG", save("# café\nS -> 'él' V [1.0]\nV -> 'soñó' [0.25] | 'rió' [0.75]\n"))
     write("r.dg", save("import 'cfg/earley'.\n# ça\nproduction('V', [terminal(cayó)]) @ 0.5.\n"))
     sentences = save("él soñó\nél cayó\n")
@@ -59,6 +143,7 @@ def test_a_binary_file_is_named_as_such(write):
             "( | ->",
             "(S (-LRB- -LRB-) (X<A-B> |) (`` ->))",
         ),
+        ("S -> X<-LRB->\nX<-LRB-> -> 'a'", "a", "(S (X<-LRB-> a))"),
         ("S -> a\na -> 'a'", "a", "(S (a a))"),
         ("S -> %\n% -> '%'", "%", "(S (% %))"),
         ("%rules cfg/earley\nS -> '[0.5]'", "[0.5]", "(S [0.5])"),

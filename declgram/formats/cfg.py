@@ -19,7 +19,7 @@ from declgram.terms import Compound, Predicate, Term, arguments, list_elements, 
 _TOKEN = re.compile(
     r"""[^\S\n]*(?:
       (?P<arrow> -+> | \u2192 )
-    | (?P<symbol> (?: [^\s'"|\[\]\#\\\u2192-]+ | -(?!-*>) | \\\S | (?<=\w)'+(?![^\s|\[]) )+ )
+    | (?P<symbol> (?: [^\s'"|\[\]\#\\\u2192<-]+ | <(?:[\w/^-]*+>)? | -++(?!>) | \\\S | (?<=\w)'++(?![^\s|\[]) )+ )
     | (?P<word> '(?:[^'\\\n]|\\.)*' | "(?:[^"\\\n]|\\.)*" )
     | (?P<weight> \[ [^\]\n]* \] )
     | (?P<bar> \| )
@@ -74,6 +74,8 @@ class _Reader:
                 line = []
             elif token.lastgroup != "joint":
                 line.append(token)
+                if token.lastgroup == "stray":  # this raises, and spares a search for the end of each bracket
+                    self._line(line, token)
         if not self._productions:
             raise DeclgramError("this grammar has no productions", Place(self._source, 0), _FORM)
         start = self._start or Name(self._productions[0].parent, self._productions[0].place)

@@ -9,7 +9,7 @@ from declgram.terms import Compound, Term, Var, make_list
 
 MAX_NESTING = 100
 
-_SYMBOL = r"<->|<=>|->|=>|==|!=|[-\\.(),!&^|=]"
+_SYMBOL = r"<->|<=>|->|=>|==|!=|[-\\.(),!&^|=\u2192\u2194]"
 _TOKEN = re.compile(rf"{_SYMBOL}|(?:(?!{_SYMBOL})\S)+")
 _VARIABLE = re.compile(r"([A-Za-z])([0-9]*)")
 _FEATURE_VARIABLE = re.compile(r"(\?\w+)")
@@ -24,8 +24,8 @@ _INFIX = {
     "!=": ("!=", 4),
     **dict.fromkeys(("&", "^", "and"), ("&", 6)),
     **dict.fromkeys(("|", "or"), ("|", 7)),
-    **dict.fromkeys(("->", "=>", "implies"), ("->", 8)),
-    **dict.fromkeys(("<->", "<=>", "iff"), ("<->", 9)),
+    **dict.fromkeys(("->", "\u2192", "=>", "implies"), ("->", 8)),
+    **dict.fromkeys(("<->", "\u2194", "<=>", "iff"), ("<->", 9)),
 }
 _QUANTIFIERS = {"some": "exists", "exist": "exists", "exists": "exists", "all": "all", "forall": "all", "iota": "iota"}
 _NEGATIONS = ("-", "!", "not")

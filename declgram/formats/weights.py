@@ -11,7 +11,7 @@ from declgram.formats.header import read_header
 from declgram.language.syntax import Name
 
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
-_NUMBER = re.compile(r"\s*\+?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
+_NUMBER = re.compile(r"\s*\+?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")
 
 
 def read_weight(text: str, place: Place) -> float:
@@ -24,7 +24,7 @@ def read_weight(text: str, place: Place) -> float:
         advice = "Write a decimal point, not a decimal comma."
     elif number:
         advice = "A weight lies between 1e-323 and 1e308, or is 0."
-    raise DeclgramError(f"[{text}] is not a weight", place, advice)
+    raise DeclgramError(f"[{text:.60}] is not a weight", place, advice)
 
 
 def weight_of(written: Name) -> float:

@@ -171,7 +171,7 @@ class _Builder(Transformer[Token, Any]):
         return phrase
 
     def infix(self, left: Phrase, operator: Token, right: Phrase) -> Phrase:
-        return _apply(str(operator), left.place, left, right)
+        return _apply("->" if operator.type == "THEN" else str(operator), left.place, left, right)
 
     def prefix(self, operator: Token, operand: Phrase) -> Phrase:
         if operator == "-" and isinstance(operand.term, int | Float):

@@ -40,6 +40,8 @@ def explain(error: UnexpectedInput, source: Source) -> DeclgramError:
     for token, following in pairwise([*before, *islice(_TOKEN.finditer(source.text, offset), 1)]):
         if token[0] == "," and following[0].startswith("---"):
             return DeclgramError("no antecedent follows this comma", Place(source, token.start()), "Remove it.")
+    if re.search(r"(@|default|above)\s*[0-9]+,[0-9]\Z", source.text[max(0, offset - 100) : offset + 2]):
+        return DeclgramError("this is a decimal comma", here, "Write a decimal point: 0.5")
     if source.text[offset - 1 : offset + 1] == "<=":
         return DeclgramError("<= is not an operator", Place(source, offset - 1), "Write =<, as in Prolog.")
     return _explain_by_context(before, here, rest)

@@ -15,7 +15,7 @@ from declgram.terms.values import INTEGER_RANGE
 MAX_NESTING = 50
 
 _LETTER = r"[\w\u0300-\u036f\u0900-\u0dff]"
-_NAME = rf"\??(?:{_LETTER}+|-(?!-*>))++"
+_NAME = rf"\??(?:{_LETTER}+|-++(?!>))++"
 _FEATURE_NAME = r"""[^\s()<>"'=\[\],{}\u2192-]+"""
 _TAG = rf"\((?P<tag>[0-9]+)\){SPACE}"
 

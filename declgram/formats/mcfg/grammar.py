@@ -6,7 +6,16 @@ from collections.abc import Mapping, Sequence
 
 from declgram.errors import DeclgramError, Place, Source, did_you_mean
 from declgram.formats.cursor import Cursor, warn_of_underived
-from declgram.formats.mcfg.notations import BLANK, FORM, LINE_END, SYMBOL, Part, Production, read_production
+from declgram.formats.mcfg.notations import (
+    BLANK,
+    FORM,
+    LINE_END,
+    NO_DECIMAL_COMMA,
+    SYMBOL,
+    Part,
+    Production,
+    read_production,
+)
 from declgram.formats.slots import Grammar
 from declgram.formats.weights import check_sums
 from declgram.language.syntax import Fact, Module, Name
@@ -73,7 +82,7 @@ def _check_fan_outs(productions: Sequence[Production], first: Mapping[str, Produ
         for part in (piece for component in components for piece in component if isinstance(piece, Part)):
             name = children[part.child].symbol.text
             if name in first and part.component > (last := len(first[name].components) - 1):
-                advice = f"Components count from 0, so its last is {last}."
+                advice = f"Components count from 0, so its last is {last}. {NO_DECIMAL_COMMA}"
                 raise DeclgramError(f"{name} has no component {part.component}", part.place, advice)
 
 

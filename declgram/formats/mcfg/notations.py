@@ -14,14 +14,15 @@ from declgram.language.syntax import Name
 from declgram.terms import Compound, Term
 
 BLANK = r"(?:[^\S\n]+|\#[^\n]*|\(\*[\s\S]*?\*\)|\\[^\S\n]*\n)*"
-SYMBOL = r"""(?!['\u2018\u201c])(?:(?!<-|:-|-+>)[^\s()\[\],;"#%\\|\u2190\u2192])+"""
+SYMBOL = r"""(?!['\u2018\u201c])(?:-++(?!>)|(?!<-|:-)[^\s()\[\],;"#%\\|\u2190\u2192-])+"""
 LINE_END = r"\.?[^\S\n]*(?:\#.*)?(?:\n|\Z)"
 FORM = "A production reads: A(x 'word' y, z) <- B(x, z) C(y)"
+NO_DECIMAL_COMMA = "A weight has a decimal point, not a decimal comma."
 
 _ARROW = r"<-+|:-|-+>|[\u2190\u2192]"
 _CCPC_FORM = f'{FORM}\n  or, as in ccpc: A --> B C [0,0;1,0][0,1]  and  A --> "word"'
-_NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_PAIR = r"[0-9]{1,6} *, *[0-9]{1,6}(?![0-9])"
+_NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]+)?"
+_PAIR = r"[0-9]{1,6}[^\S\n]*,[^\S\n]*[0-9]{1,6}(?![0-9])"
 
 
 class Part(NamedTuple):
@@ -51,7 +52,7 @@ class Production(NamedTuple):
 
 
 def read_production(cursor: Cursor) -> Production:
-    written = cursor.take(rf"-?{_NUMBER}(?:[^\S\n]*/[^\S\n]*{_NUMBER})?(?=[^\S\n]+{SYMBOL})")
+    written = cursor.take(rf"-?{_NUMBER}(?:,[0-9]+)?(?:[^\S\n]*/[^\S\n]*{_NUMBER})?(?=[^\S\n]+{SYMBOL})")
     parent = cursor.expect(SYMBOL, "a nonterminal", FORM)
     components, children = _with_variables(cursor) if cursor.take(r"\(") else _with_indexes(cursor)
     weight: float | None
@@ -139,7 +140,7 @@ def _indexes(cursor: Cursor, rank: int) -> list[Part | Term]:
             text, place = cursor.expect(_PAIR, "a pair such as 0,1 or a ]", _CCPC_FORM)
             child, component = map(int, text.split(","))
             if child >= rank:
-                advice = f"Children count from 0, so the last is {rank - 1}."
+                advice = f"Children count from 0, so the last is {rank - 1}. {NO_DECIMAL_COMMA}"
                 raise DeclgramError(f"this production has no child {child}", place, advice)
             parts.append(Part(child, component, place))
         cursor.take(";")

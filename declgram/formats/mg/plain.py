@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from declgram.errors import DeclgramError, Place, Source
+from declgram.formats.cursor import CURLY_QUOTES, refuse_curly_quote
 from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon, Weighing
 from declgram.formats.weights import read_weight
 from declgram.language.syntax import Module, Name
@@ -13,7 +14,7 @@ _TOKEN = re.compile(
     r"""(?P<quoted> "[^"\n]*" | '[^'\s]*' ) (?= \s | :: | \Z )
     | (?P<comment> \#.* )
     | :: | << | >>
-    | \[ [^\]\n:]* \] (?= \s | \Z )
+    | \[ [^\[\]\n:]* \] (?= \s | \Z )
     | (?: (?! :: | << | >> ) \S )+""",
     re.VERBOSE,
 )
@@ -36,6 +37,8 @@ def _statement(tokens: list[Name], lexicon: Lexicon) -> None:
     texts, place = [token.text for token in tokens], tokens[0].place
     if "::" in texts:
         middle = texts.index("::")
+        if len(words := "".join(texts[:middle])) > 1 and words[-1] in CURLY_QUOTES:  # one alone may be part of a word
+            refuse_curly_quote(place)
         features, weighing = _weighted_features(tokens[middle:])
         lexicon.add_entry([word for text in texts[:middle] for word in _words(text)], features, weighing, place)
     elif texts[0].startswith("%"):

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from declgram.errors import DeclgramError, Place, Source, warn
+from declgram.formats.cursor import refuse_curly_quote
 from declgram.formats.mg.lexicon import Feature, Lexicon, Weighing
 from declgram.formats.weights import read_weight
 from declgram.language.syntax import Module, Name
@@ -145,6 +146,7 @@ class _Clause:
 
     def _unexpected(self, expected: str) -> DeclgramError:
         _, text, place = self._tokens[0]
+        refuse_curly_quote(place)
         if text == ":-":
             return DeclgramError("a clause with a body cannot be read", place, "The file is never run: list each fact.")
         advice = f"{_FORM} Quote a name that holds other marks than letters and digits: '-s'"

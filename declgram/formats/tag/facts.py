@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn_each
+from declgram.errors import DeclgramError, LimitError, Place, Source, did_you_mean, warn_each
 from declgram.formats.slots import Grammar, Slot, in_brackets
 from declgram.formats.tag.syntax import FORM, NO_TREE, Node, Role, TagFile
 from declgram.formats.weights import check_sums
@@ -14,6 +14,7 @@ from declgram.language.syntax import Fact, Module, Name
 from declgram.terms import Compound, Term, make_list
 
 _Choices = list[tuple[Name, float | None]]
+_MAX_ATTACHMENTS = 1_000_000
 
 
 def read_tag(source: Source) -> Module:
@@ -38,11 +39,22 @@ class _Translation:
         self.slots: list[Slot] = []
 
     def facts(self, beginning: Place) -> Iterator[Fact]:
+        self._check_size()
         yield from self._attachments("start", (), self._start(beginning))
         for tree, root in self._file.trees.items():
             for address, node in root.walk():
                 yield from self._node_facts(tree, address, node)
         self._warn()
+
+    def _check_size(self) -> None:
+        total = 0
+        for node in (node for root in self._file.trees.values() for _, node in root.walk()):
+            if node.role is not Role.FOOT and not (node.constraint and node.constraint.keyword == "NA"):
+                listed = node.constraint and node.constraint.choices
+                total += len(listed or self._rooted[node.label.text, node.role is Role.INNER])
+            if total > _MAX_ATTACHMENTS:
+                cause = f"limit met: more than {_MAX_ATTACHMENTS:,} pairs of a node and a tree that may attach there"
+                raise LimitError(cause, node.label.place, "Constrain the nodes, or use more labels.")
 
     def _start(self, beginning: Place) -> Node:
         initial = [root.label for name, root in self._file.trees.items() if not self._auxiliary[name]]
