@@ -99,7 +99,7 @@ def train(
     trained.save(output)
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
-    _warn_of_gaps(trained, options)
+    _warn_of_skipped(trained)
     write_line(as_json(trained) if format == "json" else _summary(trained, output))
     return SUCCESS
 
@@ -114,7 +114,7 @@ def _check_files(options: Options, corpus: str, held_out: str | None, output: Pa
     check_savable(options.grammar, output, options.rules)
     if corpus == held_out == "-":
         raise DeclgramError("the corpus and the held-out sentences cannot both come from standard input")
-    taken = {Path(name).resolve() for name in (corpus, held_out) if name not in (None, "-") and name}
+    taken = {Path(name).resolve() for name in (corpus, held_out) if name and name != "-"}
     if curve:
         check_curve(curve)
         if curve.resolve() in {*taken, output.resolve(), locate(options.grammar, "grammars", "rules").path.resolve()}:
@@ -144,7 +144,7 @@ def _described(point: Iteration, settings: Settings) -> str:
     return f"{title}: {', '.join(parts)}"
 
 
-def _warn_of_gaps(trained: Trained, options: Options) -> None:
+def _warn_of_skipped(trained: Trained) -> None:
     if missing := trained.sentences - trained.best.parsed:
         shown = trained.skipped[:_SKIPPED_SHOWN]
         lines = [str(each) for each in shown]
@@ -153,8 +153,6 @@ def _warn_of_gaps(trained: Trained, options: Options) -> None:
         warn(
             "\n  ".join([f"no parse for {missing:,} of {trained.sentences:,} sentences, so they were left out", *lines])
         )
-    if options.without:
-        warn("the trained grammar does not record --without", None, "Give the same option when you use it.")
 
 
 def _summary(trained: Trained, output: Path) -> str:

@@ -128,5 +128,7 @@ class _Round:
             self._waiting[ticket] = call
             self._deaths[ticket] += 1
             if self._deaths[ticket] == _TRIES:
-                advice = "If memory ran out, lower --max-memory, or give the workers more."
+                advice = (
+                    "If memory ran out, give the workers more, or lower --max-memory or in training --forest-memory."
+                )
                 raise DeclgramError(f"{_TRIES} workers died on the same sentences", None, advice)

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
@@ -16,7 +17,7 @@ from typing import Any
 
 from declgram import DeclgramError, Prover
 from declgram.workers.crew import Worker, Workplace, perform
-from declgram.workers.wire import pack, unpack, unpack_prover
+from declgram.workers.wire import pack, unpack
 
 _Message = tuple[int | None, bytes]  # a ticket and its call, or None and what later calls share
 
@@ -28,7 +29,7 @@ class Processes:
 
     def __init__(self, count: int, prover: Prover) -> None:
         # Prolog's threads die in a fork.
-        self._context: Any = multiprocessing.get_context("spawn" if prover._backend == "prolog" else None)
+        self._context: Any = multiprocessing.get_context("spawn" if prover.backend == "prolog" else None)
         self._source = prover if self._context.get_start_method() == "fork" else pack(prover)
         self._count = count
         self._pipes: dict[Worker, Connection] = {}
@@ -76,7 +77,7 @@ def _unless_killed() -> Iterator[None]:
     try:
         yield
     except (EOFError, OSError):
-        advice = "If memory ran out, lower -j or --max-memory."
+        advice = "If memory ran out, lower -j or --max-memory, or in training --forest-memory."
         raise DeclgramError("a worker process was killed", None, advice) from None
 
 
@@ -87,7 +88,8 @@ def _serve(pipe: Connection, source: Prover | bytes, inherited: list[Connection]
         other.close()
     inbox: SimpleQueue[_Message] = SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, inbox), daemon=True).start()
-    workplace = Workplace(source if isinstance(source, Prover) else unpack_prover(source))
+    with warnings.catch_warnings(action="ignore"):  # the parent has given them
+        workplace = Workplace(source if isinstance(source, Prover) else unpack(source))
     shared = None
     with suppress(OSError):
         while True:

@@ -1,14 +1,15 @@
-"""Values on their way between the processes of one run. Nothing that outlasts a run is stored this way."""
+"""Values on their way between the processes of one run. Nothing that outlasts a run is stored this way.
+
+A prover travels as its linked rules and facts, with the text of their files, so a worker needs no file of ours.
+"""
 
 from __future__ import annotations
 
 import io
 import pickle
 import re
-import warnings
 from typing import Any
 
-from declgram import DeclgramWarning, Prover
 from declgram.terms import Compound, Term, Var, subterms
 from declgram.terms.values import numbered
 
@@ -24,13 +25,6 @@ def pack(value: object) -> bytes:
     return stream.getvalue()
 
 
-def unpack_prover(packed: bytes) -> Prover:
-    """A prover travels as its linked rules and facts, with their files' text, so a worker needs no file of ours."""
-    with warnings.catch_warnings(action="ignore", category=DeclgramWarning):  # its sender has given them
-        prover: Prover = unpack(packed)
-    return prover
-
-
 class _Pickler(pickle.Pickler):
     def reducer_override(self, value: object) -> Any:
         if type(value) is Compound and value.depth > _SAFE_DEPTH:
@@ -40,8 +34,6 @@ class _Pickler(pickle.Pickler):
             number = ord(name[1]) - ord("A") + 26 * int(name[2] or 0)
             if value is numbered(number):  # stored terms are equal only if they share these very variables
                 return numbered, (number,)
-        if type(value) is Prover:
-            return Prover, (value._program, value._vocabulary, value._backend, value._limits, value.files)
         return NotImplemented
 
 

@@ -6,6 +6,8 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from declgram.errors import DeclgramError, warn
 from declgram.learn.training.corpus import Corpus
 from declgram.learn.training.counting import Question
@@ -17,6 +19,7 @@ from declgram.learn.training.state import Model, State
 from declgram.learn.training.updates import Estimate, first_estimate, next_estimate
 
 _NOISE_OF_A_RESTART = 1.0
+_ROUNDING = 1e-3  # of weights that were written with few digits
 
 
 @dataclass
@@ -41,9 +44,9 @@ class Climb:
             yield state
 
     def _start(self, restart: int, curve: list[Iteration], rival: Model | None) -> State:
-        started, settings, weights = time.perf_counter(), self.settings, self.parameters.start()
-        if noise := settings.noise or (_NOISE_OF_A_RESTART if restart else 0):
-            weights = self.parameters.shaken(weights, noise, f"{settings.seed}/{restart}")
+        started, settings, written = time.perf_counter(), self.settings, self.parameters.start()
+        noise = settings.noise or (_NOISE_OF_A_RESTART if restart else 0)
+        weights = self.parameters.shaken(written, noise, f"{settings.seed}/{restart}") if noise else written
         estimate = first_estimate(weights, settings)
         totals = self._count(estimate, restart, 0)
         if totals.diverged and abs(self.parameters.group_sums(weights) - 1).max() > 1e-9:
@@ -54,6 +57,10 @@ class Climb:
             raise nothing_parses(totals.skipped, self.corpus.size)
         if not totals.counts.any():
             raise nothing_to_learn()
+        if noise and not settings.counted:  # a group that no derivation uses keeps its weights
+            estimate = first_estimate(np.where(self.parameters.totals(totals.counts), weights, written), settings)
+        elif self.parameters.group_sums(estimate.weights).max() > 1 + _ROUNDING and settings.method != "vb":
+            warn("some of the file's weights sum to more than one, so iteration 0 may score higher than later ones")
         iteration = self._measure(estimate, totals, restart, 0, started)
         curve.append(iteration)
         return State(Model(iteration, estimate.weights, None, False, totals.skipped), totals.counts, curve, rival)

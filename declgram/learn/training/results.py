@@ -56,4 +56,5 @@ class Trained:
         """Write the grammar with its new weights, as the same kind of file."""
         from declgram.formats.saving import save_weights
 
-        save_weights(self.recipe.grammar, Path(out), self.weights, defaults=self.defaults, rules=self.recipe.rules)
+        grammar, rules, without = self.recipe.grammar, self.recipe.rules, self.recipe.without
+        save_weights(grammar, Path(out), self.weights, defaults=self.defaults, rules=rules, without=without)
