@@ -1,0 +1,89 @@
+"""Training: what kept forests save, growth with the corpus, and a second core."""
+
+from __future__ import annotations
+
+import os
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from benchmarks.measure import DECLGRAM, Command, Row, faster, run, side_by_side, warmed
+
+_BUDGET = 100  # megabytes, far less than the larger corpus's forests
+_SECONDS_OF_ITERATIONS = """
+import sys
+from declgram.learn.training import Settings, train
+trained = train(sys.argv[1], open(sys.argv[2]), Settings(iterations=1))
+print(*(point.seconds for point in trained.curve))
+"""
+
+
+@contextmanager
+def _corpus(data: Path, size: int) -> Iterator[Path]:
+    """Stretches of 16 words of the treebank's sentences. All differ, since equal sentences would share a forest."""
+    sentences = [line.split() for line in (data / "wsj/sentences.txt").read_text().splitlines()]
+    stretches = (words[start : start + 16] for start in range(25) for words in sentences if start + 16 <= len(words))
+    lines = list(dict.fromkeys(map(" ".join, stretches)))[:size]
+    assert len(lines) == size
+    with tempfile.TemporaryDirectory() as folder:
+        (corpus := Path(folder, "corpus.txt")).write_text("\n".join(lines))
+        yield corpus
+
+
+def _training(data: Path, corpus: Path, *options: str) -> Command:
+    return [*DECLGRAM, "train", data / "wsj/wsj.pcfg", corpus, "-o", os.devnull, "--format", "json", *options]
+
+
+@contextmanager
+def _all_cores() -> Iterator[None]:
+    """The other benchmarks are held to one."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    held = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, range(os.cpu_count() or 1))
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, held)
+
+
+def training_kept_forests(data: Path, repeats: int) -> Iterator[Row]:
+    with _corpus(data, 200) as corpus:
+        timed = warmed([sys.executable, "-c", _SECONDS_OF_ITERATIONS, data / "wsj/wsj.pcfg", corpus])
+        runs = [list(map(float, timed().output.split())) for _ in range(repeats)]
+    first, later = map(statistics.median, zip(*runs, strict=True))
+    yield faster("EM on the treebank grammar, a later iteration against the first", later, first, 2)
+
+
+def training_growth(data: Path, repeats: int) -> Iterator[Row]:
+    options = "--iterations", "1", "--forest-memory"
+    with _corpus(data, 60) as few, _corpus(data, 600) as many:
+        small, large = side_by_side(
+            warmed(_training(data, few, *options, str(_BUDGET))),
+            lambda: run(_training(data, many, *options, str(_BUDGET))),
+            min(repeats, 3),
+        )
+        kept = large.megabytes - run(_training(data, many, *options, "0")).megabytes
+    ratio = large.seconds / small.seconds
+    yield Row(
+        f"EM, ten times the corpus, with {_BUDGET} MB for forests",
+        f"{ratio:.1f} times the time ({large.seconds:.1f} s against {small.seconds:.1f} s), "
+        f"{kept:.0f} MB more than with no forest kept",
+        f"at most 11, and {_BUDGET} MB",
+        ratio <= 11 and kept <= _BUDGET,
+    )
+
+
+def training_two_cores(data: Path, repeats: int) -> Iterator[Row]:
+    with _corpus(data, 600) as corpus, _all_cores():
+        command = _training(data, corpus, "--iterations", "10")
+        two, one = side_by_side(warmed([*command, "-j", "2"]), lambda: run(command), min(repeats, 3))
+    row = faster("EM, 600 sentences and 10 iterations, -j 2 against -j 1", two.seconds, one.seconds, 1.7)
+    yield row if one.output == two.output else row._replace(measured="OTHER ANSWERS", met=False)
+
+
+BENCHMARKS = (training_kept_forests, training_growth, training_two_cores)
