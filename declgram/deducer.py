@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from declgram.backends.choice import start_engine
 from declgram.backends.engine import Deduction, Engine
@@ -11,6 +12,7 @@ from declgram.errors import LimitError
 from declgram.forest.weight import Weight
 from declgram.language.program import Program
 from declgram.limits import Limits
+from declgram.machine import megabytes_available
 from declgram.planner import make_plan
 from declgram.planner.plan import Plan
 from declgram.planner.traits import Traits
@@ -24,7 +26,7 @@ class Deducer:
         """`foreseen` are facts of the kinds that sentences will bring."""
         self._program = program
         self._backend = backend
-        self._limits = limits
+        self._limits = replace(limits, max_memory=max(1, int(min(limits.max_memory, megabytes_available(), 2**40))))
         self._lock = threading.Lock()
         self._traits = Traits.of(program).admitting(foreseen)
         self._engine = self._start(self._traits)

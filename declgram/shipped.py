@@ -43,7 +43,7 @@ def locate(name: str | Path, *shelves: Shelf, beside: Path | None = None, place:
     path = (beside or Path()) / name
     on_shelves = [entry for shelf in shelves for entry in shipped(shelf).items()]
     for candidate in (path, Path(f"{path}.dg")) if "rules" in shelves else (path,):
-        if _is_readable_kind(candidate):
+        if _is_readable_kind(candidate, may_be_pipe=place is None):
             known = (file for _, file in on_shelves if file.path == candidate)
             return next(known, Located(candidate, str(candidate)))
     if found := find_shipped(str(name), *shelves):
@@ -58,9 +58,10 @@ def locate(name: str | Path, *shelves: Shelf, beside: Path | None = None, place:
     )
 
 
-def _is_readable_kind(path: Path) -> bool:
+def _is_readable_kind(path: Path, may_be_pipe: bool) -> bool:
+    """A user may name a pipe, but a file may not: it could wait for ever, or take what was typed."""
     try:
-        return path.exists() and not path.is_dir()  # a pipe will do
+        return path.is_file() or (may_be_pipe and path.exists() and not path.is_dir())
     except (OSError, ValueError):
         return False
 

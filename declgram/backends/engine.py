@@ -22,6 +22,7 @@ _RECENT_ITEMS = 1_000
 _EXAMPLES = 3
 
 EVERY_ITEM = Predicate("$every", 0)  # as `also`: keep the whole chart, and its history
+MAX_ATOMS_KEPT = 10_000  # an engine that has met so many new words starts afresh, so that a long run does not grow
 
 
 class Size(NamedTuple):

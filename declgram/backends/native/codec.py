@@ -30,6 +30,12 @@ class Atoms(dict[str, int]):
         self.names.append(name)
         return self[name]
 
+    def truncate(self, count: int) -> None:
+        """Forget all but the first atoms. Forests keep the old list of names."""
+        for name in self.names[count:]:
+            del self[name]
+        self.names = self.names[:count]
+
     def immediate(self, term: Term) -> int | None:
         """The number of a term that needs no memory."""
         if isinstance(term, str):

@@ -11,6 +11,7 @@ from typing import Any
 
 from declgram.backends.engine import (
     EVERY_ITEM,
+    MAX_ATOMS_KEPT,
     Deduction,
     Fault,
     FaultMet,
@@ -60,6 +61,7 @@ class NativeEngine:
             for fact, weight in facts.items():
                 self._write(script, predicate, fact, weight)
             self._listed += facts
+        self._grammar_atoms = len(self._layout.atoms)
         self._state: _State | None = self._stage_grammar()
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
@@ -108,6 +110,10 @@ class NativeEngine:
 
     def _take_state(self) -> _State:
         """Work that stops may leave the runtime halfway through anything, so a state is put back only on success."""
+        if len(self._layout.atoms) > self._grammar_atoms + MAX_ATOMS_KEPT:
+            self._layout.atoms.truncate(self._grammar_atoms)
+            self._encoded.clear()
+            self._state = None
         state, self._state = self._state or self._stage_grammar(), None
         return state
 

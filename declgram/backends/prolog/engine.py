@@ -10,6 +10,7 @@ from itertools import count
 from declgram import limits as fixed
 from declgram.backends.engine import (
     EVERY_ITEM,
+    MAX_ATOMS_KEPT,
     Deduction,
     Fault,
     FaultMet,
@@ -52,6 +53,8 @@ class PrologEngine:
         return None
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
+        if self._chart and len(self._chart.wire) > self._grammar_atoms + MAX_ATOMS_KEPT:
+            self._chart = None
         chart, self._chart = self._chart or self._stage_grammar(), None  # one that stops halfway is not used again
         size = chart.deduce("sentence", {SENTENCE_BEGINS: 1.0, **facts})
         lines = chart.ask("forest", map(most_general, (*GOALS, *kept_whole(also, self._plan))))
@@ -65,6 +68,7 @@ class PrologEngine:
     def _stage_grammar(self) -> _Chart:
         chart = _Chart(self._plan, self._limits)
         chart.deduce("grammar", {GRAMMAR_BEGINS: 1.0, **self._listed})
+        self._grammar_atoms = len(chart.wire)
         return chart
 
     def _forest(self, lines: list[str], wire: Wire, weights: dict[Term, float]) -> tuple[Forest, dict[str, Term]]:

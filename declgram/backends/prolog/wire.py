@@ -16,6 +16,9 @@ class Wire:
         self._names: list[str] = []
         self._sent = 0
 
+    def __len__(self) -> int:
+        return len(self._names)
+
     def message(self, terms: Iterable[Term]) -> str:
         """A Prolog term that runtime.pl reads as a list of these terms."""
         scripts = ",".join(map(self._script, terms))

@@ -1,0 +1,30 @@
+"""How much memory this process can really have. Past that, the system or SWI-Prolog would kill it without a word."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+def megabytes_available() -> float:
+    return min(_ceilings(), default=math.inf) / 10**6
+
+
+def _ceilings() -> Iterator[float]:
+    """Shares leave room for Python, and for the copy of a forest that it takes."""
+    with suppress(AttributeError, OSError, ValueError):
+        yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") * 3 / 4
+    for name in _CONTAINER_LIMITS:
+        with suppress(OSError, ValueError):
+            yield int(Path(name).read_bytes()) * 3 / 4
+    with suppress(ImportError):
+        import resource
+
+        for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+            if (cap := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                yield cap / 2
