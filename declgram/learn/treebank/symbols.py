@@ -47,7 +47,8 @@ def prepare(trees: Sequence[Tree], vertical: int, horizontal: int | None) -> tup
 
 def _markovised(tree: Tree, vertical: int, horizontal: int | None, symbols: Symbols) -> Tree:
     root = Tree(tree.label)
-    pending = [(tree, root, (tree.label,))]  # a node, its copy, and its label followed by those of its ancestors
+    # A node, its copy, and its label followed by those of its ancestors.
+    pending: list[tuple[Tree, Tree, tuple[str, ...]]] = [(tree, root, (tree.label,))]
     while pending:
         node, copy, history = pending.pop()
         if (word := word_under(node)) is not None:
