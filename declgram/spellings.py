@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import unicodedata
 from collections.abc import Callable, Iterable
+from typing import Protocol
+from weakref import WeakKeyDictionary
 
 _STRAIGHT = str.maketrans("\u2018\u2019\u02bc\u201c\u201d", "'''\"\"")
 
@@ -47,3 +49,20 @@ class Spellings:
 
 def _differences(word: str, other: str) -> list[str]:
     return [name for name in _DIFFERENCES if _plain(word, name) != _plain(other, name)]
+
+
+class _Knower(Protocol):
+    def vocabulary(self) -> list[str]: ...
+
+
+_INDEXES: WeakKeyDictionary[_Knower, Spellings] = WeakKeyDictionary()
+
+
+def near_spellings(prover: _Knower, unknown: Iterable[str]) -> list[str]:
+    """A hint for each of these words that has one. The vocabulary is indexed when the first unknown word comes."""
+    hints = []
+    for word in unknown:
+        if prover not in _INDEXES:
+            _INDEXES[prover] = Spellings(prover.vocabulary())
+        hints.append(_INDEXES[prover].hint(word))
+    return list(filter(None, hints))

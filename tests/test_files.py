@@ -88,6 +88,14 @@ def test_near_spellings(word, hint):
     assert Spellings(["the", "dog", "Mr", "Mr.", "it's", "."]).hint(word) == hint
 
 
+def test_the_commands_give_near_spellings(write):
+    grammar, hint = write("g.cfg", "S -> 'the' 'dog'"), "The differs from the only by case"
+    sentences = write("s.txt", "the dog\nThe dog\n")
+    assert json_lines(run("prove", grammar, "-f", sentences, "--format", "json"))[1]["note"] == hint
+    assert f"(unknown word: The; {hint})" in run("test", grammar, sentences).stdout
+    assert f"(unknown word: The; {hint})" in run("train", grammar, sentences, "-o", "out").stderr
+
+
 def test_a_file_that_is_too_large_is_not_read(write):
     os.truncate(write("g.cfg", ""), 10**10)  # sparse
     with pytest.raises(declgram.LimitError, match="more than 250 MB"):

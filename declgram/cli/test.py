@@ -80,5 +80,5 @@ def _mismatch(case: Case, report: Report) -> str:
         found = f"found {count_text(report.values['count'])}"
     else:
         found = "found some" if report.proved else "found none"
-    unknown = unknown_words_text(report)
+    unknown = report.unknown_words and "; ".join(filter(None, [unknown_words_text(report), report.note]))
     return f"expected {expected}, but {found}: {sentence_text(report.sentence)}" + (f" ({unknown})" if unknown else "")

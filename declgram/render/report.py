@@ -10,9 +10,10 @@ from decimal import Decimal, DecimalException
 from typing import NamedTuple
 
 from declgram import DeclgramWarning, Derivation, Proof, Prover, Tree
-from declgram.errors import as_declgram_error
+from declgram.errors import as_declgram_error, printable
 from declgram.forest.weight import PRECISE
 from declgram.render.drawing import Outline, outline
+from declgram.spellings import near_spellings
 from declgram.terms import show
 
 DIGITS = 13  # the last few of a double depend on the order of summing, and so on the backend
@@ -68,6 +69,8 @@ def make_report(prover: Prover, task: Task) -> Report:
         try:
             proof = prover.prove(task.sentence, semiring=None if needs_forest else task.semirings[0])
             _fill(report, proof, task._replace(views=task.views or prover.views))
+            if hints := near_spellings(prover, proof.unknown_words):
+                report.note = printable("; ".join(hints))
         except Exception as error:
             report = Report(report.sentence, error=str(as_declgram_error(error)))
     report.warnings = [each.message.describe("warning") for each in caught if isinstance(each.message, DeclgramWarning)]

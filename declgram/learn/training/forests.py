@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from declgram import Prover, Term
 from declgram.errors import as_declgram_error
 from declgram.learn.training.corpus import Entry
+from declgram.spellings import near_spellings
 from declgram.terms import is_ground, predicate_of, show
 from declgram.terms.unification import Bindings, renamed
 from declgram.workers.wire import unpack
@@ -70,8 +71,10 @@ class Forests:
     def _parse(self, entry: Entry) -> Parsed | str:
         proof = self._prover.prove(*unpack(entry.content))
         if not proof.proved:
-            unknown = proof.unknown_words
-            return f"unknown word{'s' * (len(unknown) > 1)}: {', '.join(unknown)}" if unknown else NO_PARSE
+            if not (unknown := proof.unknown_words):
+                return NO_PARSE
+            listed = f"unknown word{'s' * (len(unknown) > 1)}: {', '.join(unknown)}"
+            return "; ".join([listed, *near_spellings(self._prover, unknown)])
         forest = proof.kept()
         keys = np.array([self._key(fact) for fact in forest.facts], np.int64)
         if self._ranked:
