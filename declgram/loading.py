@@ -49,6 +49,7 @@ def load(
         for name in _default_rules(module, importer.modules):
             importer.load(locate(name.text, "rules", beside=file.path.parent, place=name.place))
     modules = [module, *(other for other in importer.modules if other is not module)]
+    dropped += [name.text for other in modules[1:] for name in other.without]
     kind = _kind(modules)
     words = _grammar_words(modules, kind)
     if _calls_for_vocabulary(importer.modules):

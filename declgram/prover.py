@@ -59,6 +59,10 @@ class Prover:
         return self._backend
 
     @property
+    def limits(self) -> Limits:
+        return self._limits
+
+    @property
     def weighted(self) -> bool:
         """Whether any fact has a written weight, or a default other than one."""
         return self._program.facts.weighted or any(each.default not in (None, 1) for each in self._program.parameters)
@@ -130,6 +134,9 @@ class Prover:
         added = [fact for fact in read_facts(facts) if self._rules_see(fact)]
         program = replace(self._program, facts=Listing([*self._program.facts.written.values(), *added]))
         return Prover(program, self._vocabulary, self._backend, self._limits, self.files)
+
+    def with_limits(self, limits: Limits) -> Prover:
+        return Prover(self._program, self._vocabulary, self._backend, limits, self.files)
 
     def log_marginals(self, lattice: Lattice, arcs: Sequence[tuple[str, int, int]]) -> list[float]:
         """For each of these arcs of the lattice, the logarithm of its inside times its outside value.

@@ -82,3 +82,9 @@ def test_a_kept_forest_counts_under_new_weights(tmp_path_factory, backend, seed)
         assert found == pytest.approx(uses / math.exp(log_value), rel=1e-4)
         heaviest = load(folder, halved, (), "python").prove(words).best(3)
         assert math.exp(kept.counts(weights, k=3).log_value) == pytest.approx(sum(each.weight for each in heaviest))
+
+
+def test_a_rule_file_can_drop_a_rule_of_one_that_it_imports(write):
+    write("both.dg", "one: --- goal(1). two: --- goal(2).")
+    rules = write("fewer.dg", "import both. without two.")
+    assert declgram.load(write("g.dg", "unused(fact)."), rules).prove("").count() == 1

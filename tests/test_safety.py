@@ -125,8 +125,17 @@ def test_threads_that_ask_one_prover_for_different_things(backend):
         assert all(pool.map(work, range(60)))
 
 
-def test_a_long_run_of_new_words_does_not_grow(write, backend):
-    sentences, words = (100_000, 1) if backend == "native" else (2_000, 30)
+def test_an_engine_that_starts_afresh_gives_the_same_answers(monkeypatch, backend):
+    for module in ("native", "prolog"):
+        monkeypatch.setattr(f"declgram.backends.{module}.engine.MAX_ATOMS_KEPT", 2)
+    prover = declgram.load("english", backend=backend)
+    names = [f"name{number}" for number in range(8)]
+    proofs = [prover.prove([name, "slept"], f"production('NP', [terminal({name})]).") for name in names]
+    assert [str(proof.best()[0].tree) for proof in proofs] == [f"(S (NP {name}) (VP slept))" for name in names]
+
+
+@pytest.mark.parametrize(("backend", "sentences", "words"), [("native", 100_000, 1), ("python", 2_000, 30)])
+def test_a_long_run_of_new_words_does_not_grow(write, compiler, backend, sentences, words):
     rules = write("any.dg", "say: word(W, 0, _) --- where twice(W, T) goal(T). twice(W, t(W, W)) :- atom(W).")
     script = f"""if True:
         import declgram
