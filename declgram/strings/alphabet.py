@@ -1,0 +1,42 @@
+"""The words that a grammar's sentences may hold, also where no file lists them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from declgram.language.goals import map_terms
+from declgram.language.program import VOCABULARY, Program
+from declgram.lattice import Lattice
+from declgram.prover import Prover
+from declgram.terms import Term, is_ground, subterms
+
+ANY_OTHER = "<any other word>"  # no word of a text is spelt so, since it holds spaces
+
+
+def alphabet(prover: Prover) -> list[str]:
+    """Sorted. If the rules are not told which words there are, it may hold `ANY_OTHER` and words of no sentence.
+
+    Rules cannot take an atom apart, so those that no file mentions all fare alike, and one can stand for the rest.
+    """
+    program, listed = prover.program, prover.vocabulary()
+    if listed and VOCABULARY not in program.helpers and all(map(is_ground, program.facts.present(VOCABULARY))):
+        return listed
+    candidates = sorted({*listed, *_atoms(program), ANY_OTHER})
+    unknown = prover.prove(Lattice([(word, 0, 1) for word in candidates], 0, 1)).unknown_words
+    return sorted(set(candidates).difference(unknown))
+
+
+def _atoms(program: Program) -> Iterable[str]:
+    terms = [*program.facts.written, *(rule.conclusion for rule in program.rules)]
+    goals = [goal for rule in program.rules for goal in (*rule.antecedents, *rule.conditions)]
+    for clauses in program.helpers.values():
+        terms += [clause.head for clause in clauses]
+        goals += [goal for clause in clauses for goal in clause.body]
+
+    def note(term: Term) -> Term:
+        terms.append(term)
+        return term
+
+    for goal in goals:
+        map_terms(goal, note)
+    return (part for term in terms for part in subterms(term) if isinstance(part, str))

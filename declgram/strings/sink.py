@@ -1,0 +1,68 @@
+"""Lattices that stand for a prefix and whatever may follow it.
+
+Every word of the sentence also leads to a sink, a position on which all words loop. A path that takes the nth such
+exit spells a sentence that begins with the first n words, so that arc's inside times outside is the prefix's weight:
+Stolcke's (1995) prefix probability, found as in Nederhof and Satta (2011) by intersection with an automaton.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from declgram.errors import RefusalError
+from declgram.language.listing import Listing
+from declgram.language.syntax import Fact
+from declgram.lattice import Lattice
+from declgram.limits import Limits
+from declgram.prover import Prover
+from declgram.shapes import shapes_of
+from declgram.strings.alphabet import ANY_OTHER
+from declgram.terms import Compound
+from declgram.vocabulary import Vocabulary
+
+SINK, FIRST = 0, 1
+
+Arc = tuple[str, int, int]
+
+
+def check_lattice_safe(prover: Prover) -> None:
+    if unsafe := prover.program.not_lattice_safe:
+        advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
+        raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot weigh a prefix", None, advice)
+
+
+def with_sink(prover: Prover, words: Sequence[str], limits: Limits) -> Prover:
+    """A prover whose grammar holds the loops of these words, so that the sink's own items are solved only once.
+
+    It prunes nothing: beside a short prefix, every long one is unlikely.
+    """
+    program = prover.program
+    loops = [Compound("position", (SINK,)), *(Compound("word", (word, SINK, SINK)) for word in words)]
+    facts = Listing([*program.facts.written.values(), *map(Fact, loops)])
+    program = replace(program, facts=facts, pruning=program.pruning and program.pruning._replace(threshold=0))
+    return Prover(program, Vocabulary(program, words, lambda _: ()), prover.backend, replace(limits, beam=None))
+
+
+def chain(words: Sequence[str]) -> list[Arc]:
+    return [(word, start, start + 1) for start, word in enumerate(words, FIRST)]
+
+
+def exits(words: Sequence[str]) -> list[Arc]:
+    return [(word, start, SINK) for start, word in enumerate(words, FIRST)]
+
+
+def into_sink(*arcs: Arc) -> Lattice:
+    return Lattice(arcs, FIRST, SINK)
+
+
+def stand_ins(words: Sequence[str], known: frozenset[str]) -> list[str]:
+    """The words as the grammar sees them, up to the first that it knows neither itself nor by its shape."""
+    seen: list[str] = []
+    for word in words:
+        choices = [word] if word in known else [*shapes_of(word, is_first=not seen), ANY_OTHER]
+        choice = next((each for each in choices if each in known), None)
+        if choice is None:
+            break
+        seen.append(choice)
+    return seen
