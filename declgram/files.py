@@ -13,6 +13,8 @@ from declgram.errors import DeclgramError
 def check_writable(path: Path) -> None:
     """Call this before long work, so that a mistyped name does not waste it."""
     folder = path.resolve().parent
+    if str(path) == "-":
+        raise DeclgramError("cannot write to -", None, "Give the name of a file, or /dev/stdout.")
     if path.is_dir():
         raise DeclgramError(f"cannot write {path}: it is a folder", None, "Give the name of a file.")
     if not folder.is_dir():

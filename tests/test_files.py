@@ -96,6 +96,11 @@ def test_the_commands_give_near_spellings(write):
     assert f"(unknown word: The; {hint})" in run("train", grammar, sentences, "-o", "out").stderr
 
 
+def test_a_treebank_is_not_taken_for_sentences_in_silence(write):
+    done = run("prove", "brackets", "-f", write("t.MRG", "(S (V go))"))
+    assert done.stderr.count("t.MRG is read as plain sentences") == 1
+
+
 def test_a_file_that_is_too_large_is_not_read(write):
     os.truncate(write("g.cfg", ""), 10**10)  # sparse
     with pytest.raises(declgram.LimitError, match="more than 250 MB"):

@@ -144,9 +144,10 @@ def test_the_command_ignores_order_encoding_and_hashing(write):
     options = ("--restarts", 3, "--format", "json")
     first = run("induce", "merge", "clean.txt", "-o", "a.pcfg", *options, PYTHONHASHSEED="1")
     messy = "\r\n\r\n".join(reversed(corpus)).encode("utf-16")
-    second = run("induce", "merge", "-", "-o", "b.pcfg", *options, stdin=messy, PYTHONHASHSEED="2")
+    second = run("induce", "merge", "-", "-o", "any.name", *options, stdin=messy, PYTHONHASHSEED="2")
     assert (first.returncode, first.stderr, first.stdout) == (0, "", second.stdout)
-    assert Path("a.pcfg").read_text() == Path("b.pcfg").read_text()
+    assert Path("a.pcfg").read_text() == Path("any.name").read_text()
+    assert declgram.load("any.name", backend="python").prove(corpus[0])
     *steps, summary = json_lines(first)
     assert set(steps[0]) == {"operation", "detail", "gain", "bits"}
     assert steps[-1]["bits"] == summary["bits"] < summary["initial_bits"]
@@ -159,8 +160,8 @@ def test_the_command_ignores_order_encoding_and_hashing(write):
         ("missing.txt -o old.pcfg", "cannot read missing.txt"),
         ("corpus.txt -o old.pcfg --prior-weight nan", "prior weight"),
         ("corpus.txt -o nowhere/new.pcfg", "no folder"),
-        ("corpus.txt -o new.mg", "end in .pcfg"),
-        ("old.pcfg -o old.pcfg", "replace the corpus"),
+        ("corpus.txt -o -", "/dev/stdout"),
+        ("old.pcfg -o old.pcfg", "destroy an input"),
     ],
 )
 def test_refusals(write, arguments, message):

@@ -44,6 +44,13 @@ def test_the_command(write):
     assert sorted(path.name for path in Path().iterdir()) == ["corpus.txt", "curve.json", "g.cfg", "out.pcfg"]
 
 
+def test_the_model_remembers_which_rules_were_dropped(write):
+    write("g.ccg", ":- S, A, B\nx => S/A\ny => A/B\nz => B\nw => B\n")
+    run("train", "g.ccg", write("corpus.txt", "x y z"), "-o", "out", "--without", ">B", "--backend", "python")
+    before, after = (declgram.load(name, backend="python").prove("x y z") for name in ("g.ccg", "out"))
+    assert (before.count(), after.count(), after.value("inside")) == (2, 1, 1)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -13,10 +13,12 @@ from typing import cast
 import click
 
 from declgram import DeclgramError
+from declgram.errors import warn
 from declgram.text import decode_argument, stream_lines
 
 STANDARD_INPUT = "standard input"
 _LINES_AT_A_TIME = 1000
+_ANNOTATED = (".mrg", ".ptb", ".psd", ".conll", ".conllu")
 
 
 def read_sentences(arguments: Sequence[str], files: Sequence[str]) -> tuple[Iterable[str], int | None]:
@@ -48,6 +50,8 @@ def standard_input() -> Iterable[str]:
 
 
 def _lines(file: str) -> Iterator[str]:
+    if Path(file).suffix.lower() in _ANNOTATED:
+        warn(f"{file} is read as plain sentences, one a line", None, "Any brackets and columns will count as words.")
     try:
         with Path(file).open("rb") as stream:
             for line in stream_lines(stream, file):

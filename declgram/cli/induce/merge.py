@@ -11,18 +11,18 @@ from pathlib import Path
 
 import click
 
+from declgram.cli.destination import check_output
 from declgram.cli.output import write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS
-from declgram.errors import DeclgramError
-from declgram.files import check_writable, write_atomically
+from declgram.files import write_atomically
 from declgram.learn.merging import Induced, induce
 from declgram.learn.merging.induction import BEAM, RESTARTS
 
 
 @click.command()
 @click.argument("corpus")
-@click.option("-o", "--output", required=True, metavar="OUT", help="The grammar to write: a .pcfg or .cfg file.")
+@click.option("-o", "--output", required=True, metavar="OUT", help="The grammar to write, in NLTK's notation.")
 @click.option(
     "--beam",
     type=click.IntRange(min=1),
@@ -55,7 +55,7 @@ def merge(corpus: str, output: str, beam: int, prior_weight: float, restarts: in
     CORPUS has one sentence a line; - is standard input. Each operation is listed with the bits that it saves.
     """
     out = Path(output)
-    _check_output(out, Path(corpus))
+    check_output(out, Path(corpus))
     sentences = list(read_sentences((), [corpus])[0])
     with _progress() as progress:
         induced = induce(
@@ -65,14 +65,6 @@ def merge(corpus: str, output: str, beam: int, prior_weight: float, restarts: in
     for line in _as_json(induced) if format == "json" else _as_text(induced):
         write_line(line)
     return SUCCESS
-
-
-def _check_output(out: Path, corpus: Path) -> None:
-    check_writable(out)
-    if out.resolve() == corpus.resolve():
-        raise DeclgramError(f"the grammar would replace the corpus {corpus}", None, "Give -o another name.")
-    if out.suffix.lower() not in (".pcfg", ".cfg") and (out.is_file() or not out.exists()):
-        raise DeclgramError(f"{out} could not be read back as a grammar", None, "Let its name end in .pcfg or .cfg.")
 
 
 @contextmanager

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from declgram.formats.cfg_writing import production_line, start_line
 from declgram.formats.cursor import terminal
+from declgram.formats.header import header_line
 from declgram.learn.merging.grammar import FIRST_WORD, START, Grammar, is_lexical
 from declgram.learn.merging.operations import Chunk, Merge, Operation, Unchunk
 from declgram.text import normalise
@@ -76,7 +77,7 @@ class Notation:
         groups: dict[str, list[str]] = {START: []}
         for production in sorted(grammar.counts, key=lambda each: (is_lexical(each), -grammar.counts[each], each)):
             groups.setdefault(production[0], []).append(production)
-        lines = [start_line(self._spelled(START))]
+        lines = [header_line(".pcfg"), start_line(self._spelled(START))]
         for productions in groups.values():
             total = sum(grammar.counts[each] for each in productions)
             lines += ["", *(self._line(each, grammar.counts[each] / total) for each in productions)]
