@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -22,7 +24,8 @@ class Located(NamedTuple):
     name: str
 
 
-def shipped(shelf: Shelf) -> dict[str, Located]:
+@cache
+def shipped(shelf: Shelf) -> Mapping[str, Located]:
     """The files of a shelf, by their names without the ending."""
     folder = _ROOT / ("rules" if shelf == "rules" else "grammars")
     found = {}
