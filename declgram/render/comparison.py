@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from declgram.errors import printable
+from declgram.render.csv_lines import csv_lines
 from declgram.render.json_lines import encode
 from declgram.render.prose import brief, count_text, sentence_text
 from declgram.render.report import Report
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 _MEASURES = ("proved", "derivations", "weight", "items", "steps")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class Entry(NamedTuple):
@@ -55,21 +54,13 @@ def as_json(row: Row) -> str:
 
 
 def as_csv(rows: Sequence[Row]) -> str:
-    import csv
-
-    def cell(value: object) -> str:
-        if isinstance(value, str):  # a spreadsheet would run what looks like a formula
-            return "'" + value if value.startswith(_FORMULA_STARTS) else value
-        return "" if value is None else encode(value).strip('"')
-
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(["sentence", "grammar", "rules", *_MEASURES, "disagreements", "error"])
-    for row in rows:
-        for entry in row:
-            values = (entry.report.sentence, *_fields(entry).values(), " ".join(disagreements(row)), entry.report.error)
-            writer.writerow(map(cell, values))
-    return text.getvalue()
+    header = ["sentence", "grammar", "rules", *_MEASURES, "disagreements", "error"]
+    lines = [
+        (entry.report.sentence, *_fields(entry).values(), " ".join(disagreements(row)), entry.report.error)
+        for row in rows
+        for entry in row
+    ]
+    return csv_lines([header, *lines])
 
 
 def as_table(rows: Sequence[Row]) -> Table:

@@ -1,0 +1,90 @@
+"""Exact probabilities of a sentence's beginnings, for any lattice-safe rule set with finitely many items."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from declgram.errors import LimitError, RefusalError
+from declgram.lattice import Lattice
+from declgram.proof import Proof
+from declgram.prover import Prover
+from declgram.strings.alphabet import ANY_OTHER, alphabet
+from declgram.strings.sink import FIRST, SINK, chain, check_lattice_safe, exits, into_sink, stand_ins, with_sink
+from declgram.terms import Compound
+
+_EVERY_SENTENCE = Lattice([], SINK, SINK)
+
+
+class Prefixes:
+    """A grammar as a distribution over sentences: each has its inside weight over Z, the weight of them all.
+
+    Making one solves the sink, so keep it for all sentences. Its methods take words as `seen` gives them.
+    """
+
+    def __init__(self, prover: Prover) -> None:
+        check_lattice_safe(prover)
+        self.limits = prover.limits
+        self._alphabet = alphabet(prover)
+        self._known = frozenset(self._alphabet)
+        self._sink = with_sink(prover, self._alphabet, self.limits)
+        is_pruned = prover.program.pruning or self.limits.beam
+        self._unpruned = with_sink(prover, (), self.limits) if is_pruned else prover
+        self.log_z = self._checked_total()
+
+    def seen(self, words: Sequence[str]) -> list[str]:
+        """The words, or their shapes, up to the first that the grammar does not know."""
+        return stand_ins(words, self._known)
+
+    def unknown(self, words: Sequence[str]) -> list[str]:
+        return [word for word in dict.fromkeys(words) if not self.seen([word])]
+
+    def log_sentence(self, words: Sequence[str]) -> float:
+        """That a sentence is these words and no more."""
+        return self._unpruned.prove(words, semiring="inside").log_value() - self.log_z
+
+    def log_prefixes(self, words: Sequence[str]) -> list[float]:
+        """That a sentence begins with the first word, with the first two, and so on."""
+        ways_out = exits(words)
+        logs = self._sink.log_marginals(into_sink(*chain(words), *ways_out), ways_out) if words else []
+        return [log - self.log_z for log in logs]
+
+    def log_extensions(self, words: Sequence[str]) -> list[dict[str, float]]:
+        """For each prefix from the empty one on: that a sentence begins with it and then each possible word."""
+        ways_out = [(word, FIRST + length, SINK) for length in range(len(words) + 1) for word in self._alphabet]
+        logs = self._sink.log_marginals(into_sink(*chain(words), *ways_out), ways_out)
+        found: list[dict[str, float]] = [{} for _ in range(len(words) + 1)]
+        for (word, start, _), log in zip(ways_out, logs, strict=True):
+            if log > -math.inf:
+                found[start - FIRST][word] = log - self.log_z
+        return found
+
+    def entropy(self, words: Sequence[str]) -> float:
+        """In nats, of the derivations of all sentences that begin with these words."""
+        lattice = into_sink(*chain(words)[:-1], exits(words)[-1]) if words else _EVERY_SENTENCE
+        return self._sink.prove(lattice).value("entropy")
+
+    def _checked_total(self) -> float:
+        try:
+            proof = self._sink.prove(_EVERY_SENTENCE, semiring="inside")
+        except LimitError as error:
+            cause = f"prefix probabilities need finitely many items for all sentences together; {error.cause}"
+            raise LimitError(cause, error.place, error.advice) from None
+        log_z = proof.log_value()
+        if log_z == -math.inf:
+            advice = "`declgram check` finds symbols that derive nothing."
+            raise RefusalError("the grammar has no sentence, so Z is 0 and a prefix has no probability", None, advice)
+        if log_z == math.inf:
+            advice = "Give weights that sum to one for each choice, or learn them with `declgram train`."
+            if not self._unpruned.weighted:
+                advice = f"The grammar has no weights, and infinitely many derivations. {advice}"
+            cause = "the weights of all sentences add up to an infinite Z, so a prefix has no probability"
+            raise RefusalError(cause, None, advice)
+        if ANY_OTHER in self._known and _uses_unlisted_words(proof):
+            cause = "the rules accept words that no file lists, so Z is infinite and a prefix has no probability"
+            raise RefusalError(cause, None, "List the words as facts, such as `vocabulary(dog).`")
+        return log_z
+
+
+def _uses_unlisted_words(proof: Proof) -> bool:
+    return any(item.expected_count for item in proof.items(Compound("word", (ANY_OTHER, SINK, SINK))))
