@@ -17,7 +17,19 @@ from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
 from declgram.errors import as_declgram_error
 
 _GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
-_COMMANDS = ("prove", "test", "compare", "surprisal", "train", "estimate", "induce", "evaluate", "list", "show")
+_COMMANDS = (
+    "prove",
+    "test",
+    "compare",
+    "generate",
+    "surprisal",
+    "train",
+    "estimate",
+    "induce",
+    "evaluate",
+    "list",
+    "show",
+)
 
 
 @click.group(cls=LazyGroup, package=__name__, names=_COMMANDS, context_settings={"help_option_names": ["-h", "--help"]})

@@ -12,18 +12,25 @@ import click
 from declgram import DeclgramError, Limits, Prover, load
 from declgram.backends.choice import BACKENDS
 from declgram.proof import SEMIRINGS
+from declgram.text import decode_argument
 
 Command = TypeVar("Command", bound=Callable[..., int])
 
 _POSITIVE = click.IntRange(min=1)
+rules_option = click.option(
+    "-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped name. Several are united."
+)
+words_option = click.option(
+    "--words",
+    type=lambda text: decode_argument(text).split(),
+    metavar="'WORD...'",
+    help="Make sentences of these words alone.",
+)
 _CHOICES = (
-    click.option(
-        "-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped name. Several are united."
-    ),
+    rules_option,
     click.option("-s", "--semiring", type=click.Choice(SEMIRINGS), help="The value to compute."),
     click.option("-k", type=click.IntRange(min=0), metavar="N", help="List the N heaviest derivations."),
     click.option("--view", "views", multiple=True, metavar="NAME", help="Show this view of a derivation, not all."),
-    click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line."),
 )
 _WORKERS = (
     click.option("-j", "--jobs", type=_POSITIVE, default=1, metavar="N", help="Spread the sentences over N processes."),
@@ -58,6 +65,11 @@ beam_option = click.option(
 sentence_files = click.option(
     "-f", "--file", "files", multiple=True, metavar="FILE", help="Sentences, one a line; - is standard input."
 )
+
+
+def format_option(*others: str) -> Callable[[Command], Command]:
+    formats = click.Choice(["text", "json", *others])
+    return click.option("--format", type=formats, default="text", help="json is one object a line.")
 
 
 def worker_options(command: Command) -> Command:

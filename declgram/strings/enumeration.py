@@ -1,0 +1,97 @@
+"""Lists a grammar's sentences, or those on which grammars differ, shortest first.
+
+Too many sentences to read off one forest are split by their first words. Every part holds a sentence, so the wait for
+the next one stays short however large the language is.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from declgram.errors import LimitError, warn
+from declgram.prover import Prover
+from declgram.strings.slots import Fitting, Slots, Words, chosen_words, exact, split
+from declgram.strings.whole import Language
+
+# After so many lengths in a row without a sentence: ask whether there are any more; and if nobody knows, give up.
+_DOUBTFUL_RUN, _HOPELESS_RUN = 4, 16
+
+
+def sentences(
+    prover: Prover, max_length: int | None = None, *, min_length: int = 0, words: Sequence[str] | None = None
+) -> Iterator[Words]:
+    """Every sentence once, by length and then by the order of its words. With `words`, those made of them alone."""
+    prover = exact(prover)
+    [slot] = chosen_words([prover], words)
+    longest: float | None = None
+    run = 0
+    for length in count(min_length) if max_length is None else range(min_length, max_length + 1):
+        run += 1
+        for sentence in _fitting(prover, [slot] * length):
+            run = 0
+            yield sentence
+        if run == _DOUBTFUL_RUN and longest is None:
+            longest = _longest(Language(prover, slot))
+        if longest is not None and length >= longest:
+            return
+        if run == _HOPELESS_RUN and longest is None and max_length is None:
+            cause = f"no sentence has {length - run + 1} to {length} words, and longer ones were not tried"
+            warn(cause, None, "To try them, give --max-length.")
+            return
+
+
+def differences(
+    provers: Sequence[Prover], max_length: int, *, words: Sequence[str] | None = None, only_shortest: bool = False
+) -> Iterator[Words]:
+    """In the same order, the sentences for which the provers do not all find the same number of derivations."""
+    provers = [exact(prover) for prover in provers]
+    slots = chosen_words(provers, words)
+    for length in range(max_length + 1):
+        found = False
+        for sentence in _differing(provers, [[slot] * length for slot in slots]):
+            found = True
+            yield sentence
+        if found and only_shortest:
+            return
+
+
+def _longest(language: Language) -> float | None:
+    try:
+        return language.longest()
+    except LimitError:
+        return None
+
+
+def _fitting(prover: Prover, slots: Slots) -> Iterator[Words]:
+    pending = [iter([slots])]
+    while pending:
+        for part in pending[-1]:
+            fitting = Fitting(prover, part)
+            if (listed := fitting.listed()) is None:
+                pending.append(split(fitting.slots))
+                break
+            yield from listed
+        else:
+            pending.pop()
+
+
+def _differing(provers: Sequence[Prover], own_slots: Sequence[Slots]) -> Iterator[Words]:
+    fittings = [Fitting(prover, slots) for prover, slots in zip(provers, own_slots, strict=True)]
+    marks = {fitting.fingerprint() for fitting in fittings}
+    if len(marks) == 1 and None not in marks:
+        return
+    slots = [sorted(set().union(*choices)) for choices in zip(*(fitting.slots for fitting in fittings), strict=True)]
+    if all(fitting.are_few for fitting in fittings) or math.prod(map(len, slots)) <= 1:
+        counts = [fitting.counts() for fitting in fittings]
+        yield from (each for each in sorted(set().union(*counts)) if len({one.get(each, 0) for one in counts}) > 1)
+        return
+    own_slots = [fitting.slots for fitting in fittings]
+    del fittings  # their forests may be large
+    for part in split(slots):
+        yield from _differing(provers, [_within(part, own) for own in own_slots])
+
+
+def _within(part: Slots, slots: Slots) -> Slots:
+    return [sorted(set(some).intersection(slot)) for some, slot in zip(part, slots, strict=True)]

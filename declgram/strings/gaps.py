@@ -1,0 +1,67 @@
+"""Gaps, as in `the _ barks`: any one word of the grammar may stand there."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+from declgram.derivation.derivation import Derivation
+from declgram.errors import RefusalError
+from declgram.lattice import Arc, Lattice
+from declgram.proof import Proof
+from declgram.prover import Prover
+from declgram.strings.alphabet import ANY_OTHER, alphabet
+from declgram.strings.slots import arc_of
+from declgram.terms import Compound, subterms
+from declgram.text import normalise
+
+GAP = "_"
+
+
+class Filler(NamedTuple):
+    """`share` is the part of the sentence's weight in which the word fills the gap; None if that weight diverges."""
+
+    word: str
+    share: float | None
+
+
+def opened(prover: Prover, sentence: str | Lattice, gap: str = GAP) -> str | Lattice:
+    """A lattice with every word in each gap; or the sentence itself, if it has no `gap` or that is a known word."""
+    words = normalise(sentence).split() if isinstance(sentence, str) else [arc[0] for arc in sentence.arcs]
+    if gap not in words or (isinstance(sentence, str) and len(words) > prover.limits.max_words):
+        return sentence
+    if unsafe := prover.program.not_lattice_safe:
+        if not prover.prove([gap]).unknown_words:
+            return sentence
+        advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
+        raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot fill the gap {gap}", None, advice)
+    choices = alphabet(prover)
+    if gap in choices or (ANY_OTHER in choices and prover.prove(sentence).proved):  # such rules may take any word
+        return sentence
+    choices = [word for word in choices if word != ANY_OTHER]
+    lattice = Lattice.of_words(words) if isinstance(sentence, str) else sentence
+    arcs = [Arc(*arc) for arc in lattice.arcs]
+    filled = [arc._replace(word=word) for arc in arcs for word in (choices if arc.word == gap else [arc.word])]
+    return Lattice(filled, lattice.first, lattice.last)
+
+
+def fillers(proof: Proof, sentence: str, gap: str = GAP) -> dict[int, list[Filler]]:
+    """For the position of each gap, counted from 0, the words that fit there, from the likeliest down."""
+    chart, diverges = proof.chart(), proof.log_value() == math.inf
+    found: dict[int, list[Filler]] = {at: [] for at, word in enumerate(normalise(sentence).split()) if word == gap}
+    for node in chart.forest.facts:
+        if (arc := arc_of(chart.term(node))) and arc[1] in found:
+            found[arc[1]].append(Filler(arc[0], None if diverges else float(f"{chart.expected_counts[node]:.12g}")))
+    return {at: sorted(each, key=lambda filler: (-(filler.share or 0), filler.word)) for at, each in found.items()}
+
+
+def path_of(derivation: Derivation, lattice: Lattice) -> list[str] | None:
+    """The words that a derivation reads, in order. None if it leaves some position twice, which hides the order."""
+    leaves = (part.args[0] for part in subterms(derivation.term) if isinstance(part, Compound) and part.name == "fact")
+    arcs = [arc for arc in map(arc_of, leaves) if arc]
+    leaving = {start: (word, end) for word, start, end in arcs}
+    words, at = [], lattice.first
+    while at in leaving:
+        word, at = leaving.pop(at)
+        words.append(word)
+    return words if len(words) == len(arcs) else None

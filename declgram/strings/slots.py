@@ -1,0 +1,165 @@
+"""All the sentences of one length at once, as the forest of a lattice with a choice of words in each slot."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from hashlib import blake2b
+from itertools import product
+from typing import TypeAlias, cast
+
+from declgram.derivation.chart import Chart
+from declgram.errors import RefusalError, warn
+from declgram.forest.semiring import COUNTS, Semiring
+from declgram.lattice import Lattice
+from declgram.proof import Proof
+from declgram.prover import Prover
+from declgram.strings.alphabet import ANY_OTHER, alphabet
+from declgram.strings.sink import with_sink
+from declgram.terms import Compound, Term
+from declgram.text import normalise
+
+Words: TypeAlias = tuple[str, ...]
+Slots: TypeAlias = Sequence[Sequence[str]]  # for each position, the words that may stand there, sorted
+_Counts: TypeAlias = dict[int, float]  # by the code of some words in their slots, how many derivations use just them
+
+_FEW_SENTENCES = 20_000
+_LITTLE_WORK = 100_000_000  # sentences times steps
+_PRIME = 2**61 - 1
+# A code has a field for each slot: the rank of its word, and below that how often it is used. So codes add.
+_FIELD_BITS, _USE_BITS = 40, 8
+
+
+def exact(prover: Prover) -> Prover:
+    """A prover that takes lattices, and loses no derivation to pruning."""
+    prover.prove(Lattice([], 0, 0))  # rules that are not lattice-safe refuse
+    pruning = prover.program.pruning
+    return with_sink(prover, (), prover.limits) if prover.limits.beam or (pruning and pruning.threshold) else prover
+
+
+def chosen_words(provers: Sequence[Prover], wanted: Sequence[str] | None) -> list[list[str]]:
+    """For each prover, the words to make sentences of: those that are `wanted` and that it knows, or else all."""
+    if wanted is None:
+        return [alphabet(prover) for prover in provers]
+    words = set(map(normalise, wanted))
+    known = [words if ANY_OTHER in each else words.intersection(each) for each in map(alphabet, provers)]
+    if unknown := sorted(words.difference(*known)):
+        warn(f"unknown word{'s' * (len(unknown) > 1)}: {' '.join(unknown)}")
+    return [sorted(each) for each in known]
+
+
+def lattice_of(slots: Slots) -> Lattice:
+    return Lattice([(word, start, start + 1) for start, slot in enumerate(slots) for word in slot], 0, len(slots))
+
+
+def arc_of(fact: Term) -> tuple[str, int, int] | None:
+    is_word = isinstance(fact, Compound) and fact.name == "word" and len(fact.args) == 3
+    return cast(tuple[str, int, int], cast(Compound, fact).args) if is_word else None
+
+
+def used_arcs(chart: Chart) -> dict[int, tuple[str, int, int]]:
+    """By node, the arcs that derivations use. Rules that take words beyond any list are refused."""
+    arcs = {node: arc for node in chart.forest.facts if (arc := arc_of(chart.term(node)))}
+    if unlisted := {node for node, arc in arcs.items() if arc[0] == ANY_OTHER}:
+        name = next(step.rule for node in chart.nodes for step in chart.steps(node) if unlisted & set(step.children))
+        place = next(rule.place for rule in chart.context.program.rules if rule.name == name)
+        advice = "List the words as vocabulary(W) facts, or name some with --words."
+        raise RefusalError(f"the rule {name} takes any word at all, so the sentences cannot be listed", place, advice)
+    return arcs
+
+
+def misuse() -> RefusalError:
+    cause = "the rules are declared lattice_safe, but a derivation skips a word or uses one twice"
+    return RefusalError(cause, None, "Each word must stand above a bar exactly once. `declgram check` may tell more.")
+
+
+def split(slots: Slots) -> Iterator[Slots]:
+    """Parts of the first slot with a choice, in order. Each is twice the last, so that the first answer comes soon."""
+    at = next(position for position, slot in enumerate(slots) if len(slot) > 1)
+    for power in range(len(slots[at]).bit_length()):
+        yield [*slots[:at], slots[at][2**power - 1 : 2 ** (power + 1) - 1], *slots[at + 1 :]]
+
+
+class Fitting:
+    """The sentences that fit some slots. Its own `slots` hold only the words that some such sentence has there."""
+
+    def __init__(self, prover: Prover, slots: Slots) -> None:
+        self._proof: Proof = prover.prove(lattice_of(slots))
+        chart = self._proof.chart()
+        self._forest = chart.forest
+        self._arcs = used_arcs(chart)
+        self.slots: list[list[str]] = [[] for _ in slots]
+        for word, start, _ in sorted(self._arcs.values()):
+            self.slots[start].append(word)
+        self.proved = self._proof.proved
+        if self.proved and not all(self.slots):
+            raise misuse()
+
+    @cached_property
+    def are_few(self) -> bool:
+        """Whether `counts` is quick."""
+        most = min(math.prod(map(len, self.slots)), self._proof.count())
+        return most <= 1 or (most <= _FEW_SENTENCES and most * self._forest.first_step[-1] <= _LITTLE_WORK)
+
+    def listed(self) -> Iterator[Words] | None:
+        """The sentences in order, if that is quick."""
+        if self.proved and sum(len(slot) > 1 for slot in self.slots) <= 1:
+            return product(*self.slots)
+        return iter(self.counts()) if self.are_few else None
+
+    def counts(self) -> dict[Words, float]:
+        """The sentences in order, each with its number of derivations."""
+        forest = self._forest
+        values: list[_Counts] = [{} for _ in range(forest.root + 1)]
+        ranks = [{word: rank for rank, word in enumerate(slot)} for slot in self.slots]
+        for fact in forest.facts:
+            values[fact] = {0: 1}
+        for fact, (word, start, _) in self._arcs.items():
+            values[fact] = {(ranks[start][word] << _USE_BITS | 1) << self._shift(start): 1}
+        for nodes, is_cyclic in forest.components():
+            for node in nodes:
+                for step in forest.steps_of(node):
+                    _add_product(values[node], [values[child] for child in forest.children(step)])
+            if is_cyclic:  # no word is read on a cycle, so what one of its items makes, all make endlessly
+                endless = {code: math.inf for node in nodes for code in values[node]}
+                values[nodes.start : nodes.stop] = [endless] * len(nodes)
+        return {self._decoded(code): count for code, count in sorted(values[forest.root].items())}
+
+    def fingerprint(self) -> int | None:
+        """Equal just when every sentence has the same count, but for a chance of 1e-17. None if a count is infinite.
+
+        The counts are the coefficients of a polynomial with a variable for each arc, and two polynomials that differ
+        do so at almost every point (Schwartz 1980).
+        """
+        return None if self._forest.cycles else self._proof.value(_AT_A_RANDOM_POINT)
+
+    def _shift(self, position: int) -> int:
+        return (len(self.slots) - 1 - position) * _FIELD_BITS
+
+    def _decoded(self, code: int) -> Words:
+        words = []
+        for position, slot in enumerate(self.slots):
+            rank, uses = divmod((code >> self._shift(position)) % 2**_FIELD_BITS, 2**_USE_BITS)
+            if uses != 1:
+                raise misuse()
+            words.append(slot[rank])
+        return tuple(words)
+
+
+def _add_product(total: _Counts, factors: list[_Counts]) -> None:
+    terms: list[tuple[int, float]] = [(0, 1)]
+    for factor in factors:
+        terms = [(code + more, COUNTS.times(count, ways)) for code, count in terms for more, ways in factor.items()]
+    for code, count in terms:
+        total[code] = COUNTS.plus(total[code], count) if code in total else count
+
+
+def _coordinate(fact: Term, _weight: float) -> int:
+    arc = arc_of(fact)
+    return int.from_bytes(blake2b(ascii(arc).encode(), digest_size=16).digest()) % _PRIME if arc else 1
+
+
+_AT_A_RANDOM_POINT = Semiring[int](
+    zero=0, one=1, plus=lambda a, b: (a + b) % _PRIME, times=lambda a, b: a * b % _PRIME, lift=_coordinate
+)

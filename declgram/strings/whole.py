@@ -1,0 +1,100 @@
+"""A grammar's whole language as one forest: that of a lattice with a single position, on which every word loops."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+from declgram.errors import LimitError
+from declgram.forest.semiring import Semiring
+from declgram.lattice import Lattice
+from declgram.limits import Limits
+from declgram.proof import Proof
+from declgram.prover import Prover
+from declgram.strings.slots import arc_of, chosen_words, exact, used_arcs
+from declgram.terms import Term
+
+HERE = -99  # the position: a number that can be told from those that a grammar has for other ends
+
+# Unless the user sets these limits, a forest beyond them is taken to be endless.
+_MODEST = {"max_items": 300_000, "max_depth": 200, "max_memory": 500}
+_SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
+_ROUNDING = 1e-7  # a sum that only just converges is no more exact than this
+
+_MOST_WORDS = Semiring[float](
+    zero=-math.inf,
+    one=0,
+    plus=max,
+    times=lambda a, b: -math.inf if -math.inf in (a, b) else a + b,
+    lift=lambda fact, _weight: int(arc_of(fact) is not None),
+    star=lambda words: math.inf if words > 0 else 0,
+)
+
+
+class Mass(NamedTuple):
+    """`sentences` is the weight of all sentences together. The rest of one goes to derivations that crash or never
+    end; but `crashing` is None if the weights are not probabilities."""
+
+    sentences: float
+    crashing: float | None
+
+
+def mass(prover: Prover) -> Mass:
+    """Without weights, the facts of each group of parameters are equally likely."""
+    prover = exact(prover)
+    return Language(prover, chosen_words([prover], None)[0]).mass()
+
+
+class Language:
+    """The sentences that an `exact` prover makes of some words."""
+
+    def __init__(self, prover: Prover, words: Sequence[str]) -> None:
+        self.prover = prover
+        self.words = words
+
+    def prove(self, lattice: Lattice) -> Proof:
+        return self._weighed(self.prover.prove(lattice, semiring="inside"))
+
+    def whole(self) -> Proof:
+        """Raises `LimitError`, which names the rule that grows, if there is no end to the items."""
+        if isinstance(self._whole, LimitError):
+            raise self._whole
+        return self._whole
+
+    def longest(self) -> float:
+        """The number of words in the longest sentence, which may be infinite either way."""
+        return self.whole().value(_MOST_WORDS)
+
+    def mass(self) -> Mass:
+        total = self.whole().value("inside")
+        weights = self.prover.weights() | self._uniform
+        sums = [math.fsum(weights[fact] for fact in group) for group in self._groups]
+        if not sums or total > 1 + _ROUNDING or any(abs(each - 1) > _SUM_TOLERANCE for each in sums):
+            return Mass(total, None)
+        return Mass(total, 1 - total if total < 1 - _ROUNDING else 0.0)
+
+    @cached_property
+    def _whole(self) -> Proof | LimitError:
+        limits = self.prover.limits
+        modest = {name: most for name, most in _MODEST.items() if getattr(limits, name) == getattr(Limits, name)}
+        try:
+            prover = self.prover.with_limits(replace(limits, **modest))
+            proof = prover.prove(Lattice([(word, HERE, HERE) for word in self.words], HERE, HERE))
+        except LimitError as error:
+            return LimitError(f"for sentences of every length at once, {error.cause}", error.place, error.advice)
+        used_arcs(proof.chart())
+        return self._weighed(proof)
+
+    def _weighed(self, proof: Proof) -> Proof:
+        return proof.reweighted(self._uniform.get) if self._uniform else proof
+
+    @cached_property
+    def _groups(self) -> list[list[Term]]:
+        return self.prover.parameter_groups()
+
+    @cached_property
+    def _uniform(self) -> dict[Term, float]:
+        return {} if self.prover.weighted else {fact: 1 / len(group) for group in self._groups for fact in group}
