@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from declgram.cli.batch import reports
-from declgram.cli.options import Options, beam_option, proving_options, sentence_files
+from declgram.cli.options import Options, beam_option, format_option, proving_options, sentence_files
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS, status_of
@@ -20,6 +20,7 @@ from declgram.render.report import Task
 @click.argument("grammar")
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
+@format_option("conllu")
 @proving_options
 @beam_option
 def prove(
@@ -38,12 +39,20 @@ def prove(
     """
     options = Options(**given)
     prover = options.load(views)
+    if format == "conllu":
+        from declgram.cli.conllu import write_with_heads
+
+        return write_with_heads(options, prover, sentences, files, views)
     overview = not semiring and format == "text"
     semirings: tuple[str, ...] = ("count", "inside") if prover.weighted else ("count",)
     if not overview:
         semirings = (semiring or semirings[-1],)
     if k is None:
         k = 1 if overview or views else 0
+    if any(file.lower().endswith(".conllu") for file in files):
+        from declgram.cli.conllu import as_lines
+
+        sentences, files = as_lines(prover, sentences, files), ()
     lines, total = read_sentences(sentences, files)
     status = SUCCESS
     for report in with_progress(reports(options, prover, (Task(line, semirings, k, views) for line in lines)), total):

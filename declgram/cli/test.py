@@ -9,7 +9,7 @@ import click
 
 from declgram import DeclgramError
 from declgram.cli.batch import reports
-from declgram.cli.options import Options, proving_options
+from declgram.cli.options import Options, format_option, proving_options
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import STANDARD_INPUT, standard_input
 from declgram.cli.status import ERROR, FAILURE, SUCCESS, status_of
@@ -25,6 +25,7 @@ from declgram.text import read_source
 @click.command()
 @click.argument("grammar")
 @click.argument("suite")
+@format_option()
 @proving_options
 def test(suite: str, semiring: str | None, k: int | None, views: tuple[str, ...], format: str, **given: Any) -> int:
     """Check GRAMMAR against the sentences of SUITE; - is standard input.

@@ -80,7 +80,7 @@ def train(
 
         def show(iteration: Iteration) -> None:
             with progress.aside():
-                write_line(_described(iteration, settings))
+                write_line(described(iteration, settings))
 
         trained = training.train(
             Recipe(options.grammar, options.rules, options.without, options.backend, options.limits),
@@ -99,7 +99,7 @@ def train(
     trained.save(output)
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
-    _warn_of_skipped(trained)
+    warn_of_skipped(trained)
     write_line(as_json(trained) if format == "json" else _summary(trained, output))
     return SUCCESS
 
@@ -134,7 +134,7 @@ def _sentences(file: str, max_length: int | None) -> Iterator[Sentence]:
         click.echo(f"{printable(name)}: left out {too_long:,} with more than {max_length} words", err=True)
 
 
-def _described(point: Iteration, settings: Settings) -> str:
+def described(point: Iteration, settings: Settings) -> str:
     title = f"restart {point.restart}, iteration {point.number}" if point.restart else f"iteration {point.number}"
     parts = [] if point.objective is None else [f"{settings.objective} {point.objective:.4f}"]
     parts.append(f"{point.parsed:,} parsed")
@@ -144,7 +144,7 @@ def _described(point: Iteration, settings: Settings) -> str:
     return f"{title}: {', '.join(parts)}"
 
 
-def _warn_of_skipped(trained: Trained) -> None:
+def warn_of_skipped(trained: Trained) -> None:
     if missing := trained.sentences - trained.best.parsed:
         shown = trained.skipped[:_SKIPPED_SHOWN]
         lines = [str(each) for each in shown]

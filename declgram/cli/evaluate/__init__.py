@@ -5,6 +5,6 @@ import click
 from declgram.cli.groups import LazyGroup
 
 
-@click.group(cls=LazyGroup, package=__name__, names=("brackets",))
+@click.group(cls=LazyGroup, package=__name__, names=("brackets", "dependencies", "acceptability"))
 def evaluate() -> None:
     """Score a model against gold answers."""

@@ -80,6 +80,7 @@ def train(
         sentences=sentences.size,
         held_out_sentences=tests.size if tests else 0,
         skipped=best.skipped,
+        last_counts=dict(zip(parameters.facts, state.counts.tolist(), strict=True)),
     )
 
 

@@ -1,0 +1,98 @@
+"""What the commands that read or write CoNLL-U share."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+
+import click
+
+from declgram import DeclgramError, Prover
+from declgram.cli.options import Options
+from declgram.cli.output import with_progress, write_line
+from declgram.cli.sentences import STANDARD_INPUT, standard_input
+from declgram.cli.status import SUCCESS, status_of
+from declgram.errors import Source, printable, warn
+from declgram.evaluate.heads import Prediction, head_view, predictions
+from declgram.formats.conllu import Reading, Sentence, looks_like_conllu, read_conllu
+from declgram.text import decode_argument, read_source
+
+_SHOWN = 5
+
+
+def read_corpus(file: str) -> list[Sentence]:
+    return _some_sentences(_source(file))
+
+
+def _some_sentences(source: Source) -> list[Sentence]:
+    if not (sentences := list(read_conllu(source))):
+        raise DeclgramError(f"{source.name} has no sentences", None, "Give a file in CoNLL-U.")
+    return sentences
+
+
+def _read_input(prover: Prover, arguments: Sequence[str], files: Sequence[str]) -> list[Sentence]:
+    """Each file holds CoNLL-U, or else plain sentences."""
+    column = Reading.of(prover).column
+    sentences = [Sentence.of_words(decode_argument(argument).split(), column) for argument in arguments]
+    for source in map(_source, files or ([] if arguments else ["-"])):
+        if looks_like_conllu(source.text) or source.name.lower().endswith(".conllu"):
+            sentences += _some_sentences(source)
+        else:
+            sentences += (Sentence.of_words(line.split(), column) for line in source.text.split("\n") if line.strip())
+    return sentences
+
+
+def as_lines(prover: Prover, arguments: Sequence[str], files: Sequence[str]) -> tuple[str, ...]:
+    """What the grammar reads of each sentence. A space inside a word becomes an underscore."""
+    reading = Reading.of(prover)
+    read = (reading.words(sentence).values() for sentence in _read_input(prover, arguments, files))
+    return tuple(" ".join("_".join(word.split()) for word in words) for words in read)
+
+
+def write_with_heads(
+    options: Options, prover: Prover, arguments: Sequence[str], files: Sequence[str], views: Sequence[str]
+) -> int:
+    """`prove --format conllu`"""
+    if len(views) > 1:
+        raise DeclgramError("CoNLL-U has room for the heads of one view", None, "Give --view once.")
+    sentences = _read_input(prover, arguments, files)
+    if not all(sentence.words for sentence in sentences):
+        raise DeclgramError("CoNLL-U cannot hold the empty sentence")
+    status = SUCCESS
+    for sentence, prediction in predicted(options, prover, sentences, next(iter(views), None)):
+        write_line(sentence.with_heads(prediction.heads, prediction.parsed))
+        status = max(status, status_of(None if prediction.error else prediction.parsed))
+    return status
+
+
+def predicted(
+    options: Options, prover: Prover, sentences: Sequence[Sentence], view: str | None
+) -> Iterator[tuple[Sentence, Prediction]]:
+    """Errors and warnings go to standard error."""
+    said, unknown, failed = set[str](), Counter[str](), 0
+    pairs = predictions(prover, sentences, head_view(prover, view), options.jobs, options.cluster)
+    for sentence, prediction in with_progress(pairs, len(sentences)):
+        messages = [warning for warning in prediction.warnings if warning not in said]
+        if prediction.error:
+            messages.append(f"error in {printable(sentence.label)}: {prediction.error}")
+        for message in messages:
+            click.echo(message, err=True)
+        said.update(prediction.warnings)
+        unknown.update(prediction.unknown_words)
+        failed += not prediction.parsed
+        yield sentence, prediction
+    if unknown:
+        warn(f"unknown in {Reading.of(prover).column.upper()}, with their numbers of sentences: {counted(unknown)}")
+    if failed:
+        warn(f"no parse for {failed:,} of {len(sentences):,} sentences, so their heads are right-branching")
+
+
+def counted(counts: Mapping[str, int]) -> str:
+    """The commonest few."""
+    shown: Iterable[str] = (f"{name} ({count:,})" for name, count in Counter(counts).most_common(_SHOWN))
+    return ", ".join(shown) + (f" and {len(counts) - _SHOWN:,} more" if len(counts) > _SHOWN else "")
+
+
+def _source(file: str) -> Source:
+    return Source(STANDARD_INPUT, "\n".join(standard_input())) if file == "-" else read_source(Path(file), file)

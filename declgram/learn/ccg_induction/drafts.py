@@ -1,0 +1,49 @@
+"""Writes the lexicon so far as a grammar file, which is what the prover and the trainer read."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from declgram import Compound, Prover, Term
+from declgram.formats.conllu import READS
+from declgram.formats.header import header_line
+from declgram.formats.statements import statement
+from declgram.learn.ccg_induction.seeds import Seeds
+from declgram.learn.ccg_induction.setup import Setup
+from declgram.learn.training import Recipe
+from declgram.shipped import find_shipped, locate
+
+LEXICAL = "lexical"
+_UNIVERSALS = "ccg/induction/universals"
+
+
+@dataclass(frozen=True)
+class Drafts:
+    folder: Path
+    setup: Setup
+    seeds: Seeds
+
+    def recipe(self, stage: str | Path, facts: Iterable[Term], comments: Sequence[str] = ()) -> Recipe:
+        """`stage` is the rule file that the facts are for. Each draft replaces the one before."""
+        imports = [self.seeds.file, *[_UNIVERSALS] * self.setup.universals, stage]
+        lines = [header_line(), *(f"# {line}".rstrip() for line in comments), ""]
+        lines += [statement("import", self._name_of(name)) for name in imports]
+        lines += [statement("", Compound(READS.name, (self.seeds.column,))), ""]
+        lines += [statement("", fact) for fact in facts]
+        draft = self.folder / "lexicon.dg"
+        draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
+        return Recipe(draft, self.setup.rules, self.setup.without, self.setup.backend, self.setup.limits)
+
+    def plain(self, stage: str | Path) -> Prover:
+        """With no lexicon, to check the rules and ask what they say."""
+        return replace(self.recipe(stage, ()), backend="python").load()
+
+    def _name_of(self, name: str | Path) -> str:
+        """Relative, so that the saved model names the file from its own folder."""
+        file = locate(name, "rules")
+        if find_shipped(str(name), "rules") == file:
+            return str(name)
+        return Path(os.path.relpath(file.path.resolve(), self.folder.resolve())).as_posix()
