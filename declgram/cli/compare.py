@@ -5,14 +5,15 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
-from declgram import RefusalError
+from declgram import Prover, RefusalError
 from declgram.cli.batch import reports
-from declgram.cli.options import Options, engine_options, sentence_files
+from declgram.cli.options import Options, engine_options, sentence_files, words_option
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS, status_of
@@ -20,6 +21,16 @@ from declgram.errors import DeclgramError, WrongKindError
 from declgram.formats.kinds import KIND_OF_ENDING
 from declgram.render.comparison import Entry, as_csv, as_json, as_table, disagreements
 from declgram.render.report import Report, Task
+
+_FIRST_FEW = 10
+
+
+class _Side(NamedTuple):
+    """A grammar under a rule set, which may have refused it."""
+
+    options: Options
+    rules: str
+    prover: Prover | RefusalError
 
 
 @click.command()
@@ -30,6 +41,11 @@ from declgram.render.report import Report, Task
     "-r", "--rules", multiple=True, metavar="RULES", help="A rule set to compare. Unite files with + or a comma."
 )
 @sentence_files
+@click.option(
+    "--search", type=click.IntRange(min=0), metavar="N", help="Find the shortest sentences, up to N words, that differ."
+)
+@click.option("--limit", type=click.IntRange(min=1), metavar="N", help="Search on until N sentences are found.")
+@words_option
 @click.option("--format", type=click.Choice(["text", "json", "csv"]), default="text")
 @engine_options
 def compare(
@@ -38,6 +54,9 @@ def compare(
     others: tuple[str, ...],
     rules: tuple[str, ...],
     files: tuple[str, ...],
+    search: int | None,
+    limit: int | None,
+    words: list[str] | None,
     format: str,
     **given: Any,
 ) -> int:
@@ -47,10 +66,18 @@ def compare(
     status is 0 if all agree, 1 if some do not, and 2 after an error.
     """
     grammars = [grammar, *filter(_is_grammar_file, sentences), *others]
-    lines = list(read_sentences([each for each in sentences if not _is_grammar_file(each)], files)[0])
-    columns = list(_columns(grammars, rules, lines, given))
-    rows = list(zip(*columns, strict=True))
-    if format == "text":
+    sentences = tuple(each for each in sentences if not _is_grammar_file(each))
+    if search is not None and (sentences or files):
+        advice = "Name a shipped grammar with -g, and check the spelling of a path."
+        raise DeclgramError(f"--search finds its own sentences, but was given {(sentences or files)[0]}", None, advice)
+    if search is None and (limit or words is not None):
+        raise DeclgramError("--limit and --words steer a search", None, "Add --search N.")
+    sides = list(_sides(grammars, rules, given))
+    lines = list(read_sentences(sentences, files)[0]) if search is None else _searched(sides, search, limit, words)
+    rows = list(zip(*(_column(side, lines) for side in sides), strict=True))
+    if format == "text" and search is not None and not rows:
+        write_line(f"no difference in acceptance or count, up to {search} word{'s' * (search != 1)}")
+    elif format == "text":
         console().print(as_table(rows))
     elif format == "csv":
         sys.stdout.write(as_csv(rows))
@@ -70,9 +97,7 @@ def _is_grammar_file(argument: str) -> bool:
         return False
 
 
-def _columns(
-    grammars: Sequence[str], rule_sets: Sequence[str], lines: list[str], given: dict[str, Any]
-) -> Iterator[list[Entry]]:
+def _sides(grammars: Sequence[str], rule_sets: Sequence[str], given: dict[str, Any]) -> Iterator[_Side]:
     misfits: dict[str, list[DeclgramError]] = {rules: [] for rules in rule_sets}
     if len(grammars) < 2 and len(rule_sets) < 2:
         raise DeclgramError("there is nothing to compare", None, "Give -r twice, or another grammar with -g.")
@@ -80,21 +105,42 @@ def _columns(
         fitted = False
         for rules in rule_sets:
             try:
-                yield _column(Options(grammar, tuple(re.split("[+,]", rules)), **given), rules, lines)
+                yield _side(Options(grammar, tuple(re.split("[+,]", rules)), **given), rules)
                 fitted = True
             except WrongKindError as error:
                 misfits[rules].append(error)
         if not fitted:
-            yield _column(Options(grammar, (), **given), "default", lines)
+            yield _side(Options(grammar, (), **given), "default")
     for errors in misfits.values():
         if len(errors) >= len(grammars):
             raise errors[0]
 
 
-def _column(options: Options, rules: str, lines: list[str]) -> list[Entry]:
+def _side(options: Options, rules: str) -> _Side:
     try:
-        prover = options.load()
+        return _Side(options, rules, options.load())
     except RefusalError as error:
-        return [Entry(options.grammar, rules, Report(" ".join(line.split()), error=str(error))) for line in lines]
+        return _Side(options, rules, error)
+
+
+def _searched(sides: Sequence[_Side], max_length: int, limit: int | None, words: list[str] | None) -> list[str]:
+    from declgram.strings.enumeration import differences
+
+    provers = []
+    for side in sides:
+        if isinstance(side.prover, RefusalError):
+            raise side.prover
+        provers.append(side.prover)
+    found = differences(provers, max_length, words=words, only_shortest=limit is None)
+    lines = [" ".join(sentence) for sentence in islice(found, limit or _FIRST_FEW)]
+    if limit is None and next(found, None) is not None:
+        click.echo(f"note: these are the first {_FIRST_FEW} of the shortest; for more, give --limit", err=True)
+    return lines
+
+
+def _column(side: _Side, lines: list[str]) -> list[Entry]:
+    options, rules, prover = side
+    if isinstance(prover, RefusalError):
+        return [Entry(options.grammar, rules, Report(" ".join(line.split()), error=str(prover))) for line in lines]
     tasks = (Task(line, ("count", "inside") if prover.weighted else ("count",), with_size=True) for line in lines)
     return [Entry(options.grammar, rules, each) for each in with_progress(reports(options, prover, tasks), len(lines))]

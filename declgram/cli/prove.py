@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import chain
 from typing import Any
 
 import click
 
 from declgram.cli.batch import reports
+from declgram.cli.lattices import has_weights, lattice_options, read_lattices
 from declgram.cli.options import Options, beam_option, format_option, proving_options, sentence_files
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
@@ -20,12 +22,15 @@ from declgram.render.report import Task
 @click.argument("grammar")
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
+@lattice_options
 @format_option("conllu")
 @proving_options
 @beam_option
 def prove(
     sentences: tuple[str, ...],
     files: tuple[str, ...],
+    gap: str,
+    lattice_files: tuple[str, ...],
     semiring: str | None,
     k: int | None,
     views: tuple[str, ...],
@@ -43,8 +48,10 @@ def prove(
         from declgram.cli.conllu import write_with_heads
 
         return write_with_heads(options, prover, sentences, files, views)
+    lattices = read_lattices(lattice_files)
+    weighted = prover.weighted or any(map(has_weights, lattices.values()))
     overview = not semiring and format == "text"
-    semirings: tuple[str, ...] = ("count", "inside") if prover.weighted else ("count",)
+    semirings: tuple[str, ...] = ("count", "inside") if weighted else ("count",)
     if not overview:
         semirings = (semiring or semirings[-1],)
     if k is None:
@@ -53,13 +60,17 @@ def prove(
         from declgram.cli.conllu import as_lines
 
         sentences, files = as_lines(prover, sentences, files), ()
-    lines, total = read_sentences(sentences, files)
+    lines, total = read_sentences(sentences, files) if sentences or files or not lattices else ((), 0)
+    tasks = chain(
+        (Task(line, semirings, k, views, gap=gap) for line in lines),
+        (Task(name, semirings, k, views, gap=gap, lattice=lattice) for name, lattice in lattices.items()),
+    )
     status = SUCCESS
-    for report in with_progress(reports(options, prover, (Task(line, semirings, k, views) for line in lines)), total):
+    for report in with_progress(reports(options, prover, tasks), total and total + len(lattices)):
         if format == "json":
             write_line(json_line(report, semirings[0], with_derivations=bool(k)))
         else:
-            print_report(console(), report, prover.weighted, views)
+            print_report(console(), report, weighted, views)
         write_error(report)
         status = max(status, status_of(report.proved))
     return status

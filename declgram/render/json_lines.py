@@ -20,6 +20,9 @@ def json_line(report: Report, semiring: str, with_derivations: bool = False, **m
         fields["log_value"] = report.log_values[semiring] if report.proved else None
     optional = {
         "unknown_words": list(report.unknown_words),
+        "gaps": [
+            {"position": at, "fillers": [each._asdict() for each in fillers]} for at, fillers in report.fillers.items()
+        ],
         "approximate": report.approximate,
         "note": report.note,
         "error": report.error,
@@ -33,7 +36,7 @@ def json_line(report: Report, semiring: str, with_derivations: bool = False, **m
 def _derivation(shown: Shown) -> dict[str, object]:
     views = {name: view.text for name, view in shown.views.items()}
     fields: dict[str, object] = {"tree": views.pop("tree"), "weight": shown.weight, "log_weight": shown.log_weight}
-    optional = {"result": shown.result, "views": views}
+    optional = {"words": shown.words, "result": shown.result, "views": views}
     return fields | {key: value for key, value in optional.items() if value}
 
 

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 from declgram.errors import printable
 from declgram.render.drawing import draw
 from declgram.render.report import Number, Report, Shown
+from declgram.strings.gaps import Filler
 
 if TYPE_CHECKING:
     from rich.console import Console
 
+_FILLERS_SHOWN = 10
 _VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), None: ("no answer", "bold red")}
 
 
@@ -23,6 +25,7 @@ def print_report(console: Console, report: Report, weighted: bool, views: tuple[
     verdict, style = _VERDICTS[report.proved]
     console.print(Text.assemble((verdict, style), ": ", sentence_text(report.sentence)), soft_wrap=True)
     lines = [_value_line(name, report) for name in report.values if name != "boolean" and report.proved]
+    lines += [_gap_line(at, fillers) for at, fillers in report.fillers.items() if fillers]
     for line in filter(None, [*lines, unknown_words_text(report), report.note]):
         console.print(Text(f"  {line}"), soft_wrap=True)
     for rank, shown in enumerate(report.derivations, 1):
@@ -30,6 +33,8 @@ def print_report(console: Console, report: Report, weighted: bool, views: tuple[
         if len(report.derivations) > 1 or (weighted and report.values.get("count") != 1):
             title = f"derivation {rank}" if len(report.derivations) > 1 else "best derivation"
             console.print(Text(f"{title}, weight {brief(shown.weight)}" if weighted else title, "bold"))
+        if shown.words:
+            console.print(Text(printable(f"words: {' '.join(shown.words)}")), soft_wrap=True)
         _print_derivation(console, shown, views)
     if report.derivations:
         console.print()
@@ -62,6 +67,12 @@ def _value_line(semiring: str, report: Report) -> str:
     if value == math.inf:
         return f"{name}: inf ({'a cycle gains weight' if semiring == 'best' else 'the sum diverges'})"
     return f"{name}: {brief(value)} (log {report.log_values[semiring]:.9g})"
+
+
+def _gap_line(position: int, fillers: list[Filler]) -> str:
+    shown = [word if share is None else f"{word} ({share:.3g})" for word, share in fillers[:_FILLERS_SHOWN]]
+    more = f", and {len(fillers) - len(shown):,} more" if len(fillers) > len(shown) else ""
+    return printable(f"word {position + 1}: {', '.join(shown)}{more}")
 
 
 def _print_derivation(console: Console, shown: Shown, wanted: tuple[str, ...]) -> None:

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
 from typing import NamedTuple
 
-from declgram import DeclgramWarning, Derivation, Proof, Prover, Tree
+from declgram import DeclgramWarning, Derivation, Lattice, Proof, Prover, Tree
 from declgram.errors import as_declgram_error, printable
 from declgram.forest.weight import PRECISE
 from declgram.render.drawing import Outline, outline
 from declgram.spellings import near_spellings
+from declgram.strings.gaps import Filler, fillers, opened, path_of
 from declgram.terms import show
 
 DIGITS = 13  # the last few of a double depend on the order of summing, and so on the backend
@@ -28,6 +29,8 @@ class Task(NamedTuple):
     k: int = 0
     views: tuple[str, ...] = ()  # none means all
     with_size: bool = False
+    gap: str = ""  # what stands for any one word
+    lattice: Lattice | None = None  # if there is one, `sentence` is only its name
 
 
 class View(NamedTuple):
@@ -43,6 +46,7 @@ class Shown:
     log_weight: float
     result: str | None
     views: dict[str, View]  # `tree` is always among them
+    words: list[str] | None = None  # its path through a lattice
 
 
 @dataclass
@@ -54,6 +58,7 @@ class Report:
     unknown_words: tuple[str, ...] = ()
     derivations: list[Shown] = field(default_factory=list)
     size: tuple[int, int] | None = None
+    fillers: dict[int, list[Filler]] = field(default_factory=dict)  # by the position of the gap
     approximate: bool = False
     note: str | None = None
     error: str | None = None
@@ -67,8 +72,11 @@ def make_report(prover: Prover, task: Task) -> Report:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DeclgramWarning)
         try:
-            proof = prover.prove(task.sentence, semiring=None if needs_forest else task.semirings[0])
-            _fill(report, proof, task._replace(views=task.views or prover.views))
+            given = opened(prover, task.lattice or task.sentence, task.gap)
+            lattice = given if isinstance(given, Lattice) else None
+            proof = prover.prove(given, semiring=None if needs_forest or lattice else task.semirings[0])
+            _fill(report, proof, task._replace(views=task.views or prover.views, lattice=lattice))
+            report.fillers = fillers(proof, task.sentence, task.gap) if lattice and not task.lattice else {}
             if hints := near_spellings(prover, proof.unknown_words):
                 report.note = printable("; ".join(hints))
         except Exception as error:
@@ -92,7 +100,10 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
     if task.k and proof.log_value("best") == math.inf:
         notes.append("no derivation is the heaviest, since a cycle gains weight")
     elif task.k:
-        report.derivations = [_show(derivation, task.views) for derivation in proof.analyses(task.k)]
+        analyses = proof.analyses(task.k)
+        report.derivations = [_show(derivation, task.views) for derivation in analyses]
+        for shown, derivation in zip(report.derivations, analyses, strict=True):
+            shown.words = path_of(derivation, task.lattice) if task.lattice else None
         if proof.pool_size and proof.proved:
             notes.append(f"most probable parses are approximated from the {proof.pool_size} best derivations")
     report.note = "; ".join(notes) or None

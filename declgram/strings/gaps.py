@@ -11,7 +11,7 @@ from declgram.lattice import Arc, Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
-from declgram.strings.slots import arc_of
+from declgram.strings.arcs import arc_of
 from declgram.terms import Compound, subterms
 from declgram.text import normalise
 

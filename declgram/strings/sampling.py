@@ -18,7 +18,8 @@ from declgram.derivation.chart import Chart, Step
 from declgram.errors import DeclgramError, LimitError, RefusalError, warn
 from declgram.limits import MAX_TERM_SIZE, reporting
 from declgram.prover import Prover
-from declgram.strings.slots import Words, chosen_words, exact, lattice_of, misuse, used_arcs
+from declgram.strings.arcs import misuse, used_arcs
+from declgram.strings.slots import Words, chosen_words, exact, lattice_of
 from declgram.strings.whole import Language
 from declgram.strings.word_order import OrderUnknown, Visit, WordOrder
 from declgram.terms import order_key

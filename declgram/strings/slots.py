@@ -7,17 +7,17 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from hashlib import blake2b
 from itertools import product
-from typing import TypeAlias, cast
+from typing import TypeAlias
 
-from declgram.derivation.chart import Chart
-from declgram.errors import RefusalError, warn
+from declgram.errors import warn
 from declgram.forest.semiring import COUNTS, Semiring
 from declgram.lattice import Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
+from declgram.strings.arcs import arc_of, misuse, used_arcs
 from declgram.strings.sink import with_sink
-from declgram.terms import Compound, Term
+from declgram.terms import Term
 from declgram.text import normalise
 
 Words: TypeAlias = tuple[str, ...]
@@ -51,27 +51,6 @@ def chosen_words(provers: Sequence[Prover], wanted: Sequence[str] | None) -> lis
 
 def lattice_of(slots: Slots) -> Lattice:
     return Lattice([(word, start, start + 1) for start, slot in enumerate(slots) for word in slot], 0, len(slots))
-
-
-def arc_of(fact: Term) -> tuple[str, int, int] | None:
-    is_word = isinstance(fact, Compound) and fact.name == "word" and len(fact.args) == 3
-    return cast(tuple[str, int, int], cast(Compound, fact).args) if is_word else None
-
-
-def used_arcs(chart: Chart) -> dict[int, tuple[str, int, int]]:
-    """By node, the arcs that derivations use. Rules that take words beyond any list are refused."""
-    arcs = {node: arc for node in chart.forest.facts if (arc := arc_of(chart.term(node)))}
-    if unlisted := {node for node, arc in arcs.items() if arc[0] == ANY_OTHER}:
-        name = next(step.rule for node in chart.nodes for step in chart.steps(node) if unlisted & set(step.children))
-        place = next(rule.place for rule in chart.context.program.rules if rule.name == name)
-        advice = "List the words as vocabulary(W) facts, or name some with --words."
-        raise RefusalError(f"the rule {name} takes any word at all, so the sentences cannot be listed", place, advice)
-    return arcs
-
-
-def misuse() -> RefusalError:
-    cause = "the rules are declared lattice_safe, but a derivation skips a word or uses one twice"
-    return RefusalError(cause, None, "Each word must stand above a bar exactly once. `declgram check` may tell more.")
 
 
 def split(slots: Slots) -> Iterator[Slots]:

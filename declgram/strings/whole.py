@@ -14,7 +14,8 @@ from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.proof import Proof
 from declgram.prover import Prover
-from declgram.strings.slots import arc_of, chosen_words, exact, used_arcs
+from declgram.strings.arcs import arc_of, used_arcs
+from declgram.strings.slots import chosen_words, exact
 from declgram.terms import Term
 
 HERE = -99  # the position: a number that can be told from those that a grammar has for other ends

@@ -17,7 +17,8 @@ from declgram.errors import RefusalError
 from declgram.language.goals import goal_variables, map_terms
 from declgram.language.program import Rule
 from declgram.limits import Deadline
-from declgram.strings.slots import Words, arc_of
+from declgram.strings.arcs import arc_of
+from declgram.strings.slots import Words
 from declgram.strings.whole import HERE
 from declgram.terms import Compound, Term, Var, arguments, subterms
 from declgram.terms.unification import canonical, renamed, substitute
