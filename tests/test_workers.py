@@ -19,7 +19,7 @@ from declgram.shipped import locate, shipped
 from declgram.terms import make_list
 from declgram.workers import Pool
 from declgram.workers.wire import pack, unpack
-from tests.support import load_quietly, run
+from tests.support import ROOT, load_quietly, run
 from tests.test_training_runs import DENSE, NOISY, STRINGS, outcome
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -40,17 +40,22 @@ def cluster(tmp_path_factory):
         def start(seed, *arguments):
             command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK, "--scheduler-file", contact]
             environment = os.environ | {"PYTHONHASHSEED": seed, "DASK_TEMPORARY_DIRECTORY": str(folder)}
+            environment["PYTHONPATH"] = str(ROOT)  # for the jobs that this file defines
             process = stack.enter_context(subprocess.Popen(command, cwd=folder, env=environment))
             stack.callback(process.kill)
             return process
 
         start("1", "scheduler", "--port", "0")
-        workers = [start(seed, "worker", "--nthreads", "2", "--no-nanny") for seed in "23"]
+        workers = [start(seed, "worker", "--nthreads", "2", "--no-nanny", "--memory-limit", "2GB") for seed in "23"]
         from distributed import Client
 
         with Client(scheduler_file=contact, timeout=120, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
         yield json.loads(contact.read_text())["address"], workers
+
+
+def room(workplace, _shared, _job):
+    return workplace.room
 
 
 def scaled(workplace, factor, number):
@@ -116,6 +121,8 @@ def test_a_cluster_gives_the_same_results_although_a_worker_is_killed(write, clu
     arguments = "test", "english", "suite.txt", "--format", "json", "-k", 2
     here, there = run(*arguments), run(*arguments, "--cluster", address)
     assert (there.returncode, there.stdout, there.stderr) == (1, here.stdout, "")
+    with Pool(declgram.load("brackets"), cluster=address) as pool:
+        assert list(pool.map(room, None, [None])) == [800e6]
 
     recipe = Recipe(write("g.cfg", DENSE), write("mine.dg", "import 'cfg/cky'."))
     corpus = STRINGS * 6

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import math
 import threading
 import time
 import uuid
@@ -24,6 +25,7 @@ _VERSION = version("declgram")
 _SECONDS_TO_CONNECT = 10
 _SECONDS_WITHOUT_WORKERS = 120
 _SECONDS_BETWEEN_ROLL_CALLS = 0.5
+_SHARE_TO_KEEP = 0.4  # of a worker's --memory-limit: dask spills at 70%, and stops running jobs at 80%
 _ONE_AT_A_TIME = threading.Lock()  # jobs catch warnings and fill caches, which a worker's threads would share
 
 
@@ -149,7 +151,9 @@ class _Station(_Parcel):
 
     @cached_property
     def workplace(self) -> Workplace:
-        return Workplace(self.content)
+        from distributed import get_worker
+
+        return Workplace(self.content, room=_SHARE_TO_KEEP * (get_worker().memory_manager.memory_limit or math.inf))
 
 
 def _serve(wanted_version: str, station: _Station, shared: _Parcel, call: bytes) -> bytes:

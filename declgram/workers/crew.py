@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol, TypeAlias
@@ -17,6 +18,7 @@ class Workplace:
 
     prover: Prover
     kept: dict[str, Any] = field(default_factory=dict)
+    room: float = math.inf  # the bytes that `kept` may take
 
 
 Worker: TypeAlias = Hashable

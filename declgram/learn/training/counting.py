@@ -109,7 +109,7 @@ def _add_counts(parsed: Parsed, question: Question, totals: Floats) -> float | s
 
 def _forests(workplace: Workplace, keeping: Keeping) -> Forests:
     if "forests" not in workplace.kept:
-        workplace.kept["forests"] = Forests(workplace.prover, *keeping)
+        workplace.kept["forests"] = Forests(workplace.prover, min(keeping.budget, workplace.room), keeping.ranked)
     forests: Forests = workplace.kept["forests"]
     return forests
 

@@ -51,7 +51,7 @@ class Trained:
     sentences: int
     held_out_sentences: int
     skipped: list[Skipped]  # the first hundred; there are `sentences - best.parsed`
-    last_counts: dict[Term, float]  # how often the corpus uses each fact, under the weights that the last run ended with
+    last_counts: dict[Term, float]  # how often the corpus uses each fact, under the last run's final weights
 
     def save(self, out: str | Path) -> None:
         """Write the grammar with its new weights, as the same kind of file."""

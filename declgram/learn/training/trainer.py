@@ -21,6 +21,7 @@ from declgram.learn.training.recipe import Recipe
 from declgram.learn.training.results import Iteration, Trained
 from declgram.learn.training.settings import Settings
 from declgram.learn.training.state import State
+from declgram.machine import megabytes_available
 from declgram.workers import Pool
 
 Sentences: TypeAlias = Iterable[Sentence | str | Sequence[str] | Lattice]
@@ -58,7 +59,8 @@ def train(
         saved = _checkpoint(checkpoint, recipe, prover, settings, sentences, tests)
         state = _resumed(saved, settings)
         pool = stack.enter_context(Pool(prover, jobs, cluster))
-        passes = Passes(pool, Keeping(1e6 * forest_memory / jobs, bool(settings.counted)), on_progress)
+        budget = forest_memory if cluster else min(forest_memory, megabytes_available() / 2) / jobs
+        passes = Passes(pool, Keeping(1e6 * budget, bool(settings.counted)), on_progress)
         parameters = Parameters(prover, passes.open_facts(sentences) if prover.open_parameters else {})
         tell = on_iteration or (lambda _: None)
         for iteration in state.curve if state else ():
