@@ -7,6 +7,7 @@ import sys
 from array import array
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import count, islice
 from typing import overload
@@ -115,6 +116,15 @@ class Proof:
 
     def __repr__(self) -> str:
         return f"<Proof of {' '.join(self.words)!r}: {'proved' if self.proved else 'not proved'}>"
+
+    def _repr_svg_(self) -> str:
+        """For Jupyter: the verdict, and the heaviest derivation if there is one."""
+        from declgram.pictures import svg
+
+        caption = repr(self)[1:-1] + (f", derivations: {Decimal(self.count()):.12g}" if self.proved else "")
+        caption += f", unknown words: {' '.join(self.unknown_words)}" if self.unknown_words else ""
+        best = self.analyses() if math.isfinite(self.log_value("best")) else []
+        return svg.document([svg.captioned(caption), *(svg.panel(*panel) for each in best for panel in each.panels())])
 
     def count(self) -> int | float:
         """The exact number of derivations, or `math.inf`."""

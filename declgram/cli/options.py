@@ -11,6 +11,7 @@ import click
 
 from declgram import DeclgramError, Limits, Prover, load
 from declgram.backends.choice import BACKENDS
+from declgram.derivation.derivation import STEPS
 from declgram.proof import SEMIRINGS
 from declgram.text import decode_argument
 
@@ -109,6 +110,6 @@ class Options:
         prover = load(self.grammar, self.rules, without=self.without, backend=self.backend, limits=self.limits)
         known = dict.fromkeys(("tree", *prover.views))
         for view in views:
-            if view not in known:
+            if view not in known and view != STEPS:
                 raise DeclgramError(f"the rule set has no view {view}", None, f"Its views are: {', '.join(known)}.")
         return prover

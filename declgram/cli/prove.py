@@ -17,13 +17,15 @@ from declgram.render.json_lines import json_line
 from declgram.render.prose import print_report
 from declgram.render.report import Task
 
+_PICTURES = ("svg", "latex", "dot", "html")
+
 
 @click.command()
 @click.argument("grammar")
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
 @lattice_options
-@format_option("conllu")
+@format_option("conllu", *_PICTURES)
 @proving_options
 @beam_option
 def prove(
@@ -50,12 +52,12 @@ def prove(
         return write_with_heads(options, prover, sentences, files, views)
     lattices = read_lattices(lattice_files)
     weighted = prover.weighted or any(map(has_weights, lattices.values()))
-    overview = not semiring and format == "text"
+    overview = not semiring and format in ("text", "dot", "html")
     semirings: tuple[str, ...] = ("count", "inside") if weighted else ("count",)
     if not overview:
         semirings = (semiring or semirings[-1],)
     if k is None:
-        k = 1 if overview or views else 0
+        k = 1 if (overview or views) and format not in _PICTURES else 0
     if any(file.lower().endswith(".conllu") for file in files):
         from declgram.cli.conllu import as_lines
 
@@ -65,6 +67,10 @@ def prove(
         (Task(line, semirings, k, views, gap=gap) for line in lines),
         (Task(name, semirings, k, views, gap=gap, lattice=lattice) for name, lattice in lattices.items()),
     )
+    if format in _PICTURES:
+        from declgram.cli.pictures import write_pictures
+
+        return write_pictures(options, prover, list(tasks), format, weighted)
     status = SUCCESS
     for report in with_progress(reports(options, prover, tasks), total and total + len(lattices)):
         if format == "json":

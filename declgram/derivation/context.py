@@ -13,7 +13,7 @@ from declgram.forest.forest import Forest
 from declgram.language.goals import Call, goal_variables, map_terms
 from declgram.language.program import Program, Rule
 from declgram.limits import Deadline, LimitMet, Limits
-from declgram.terms import Compound, Predicate, Term, Var, is_ground, order_key, predicate_of
+from declgram.terms import Compound, Predicate, Term, Var, arguments, is_ground, order_key, predicate_of
 from declgram.terms.unification import canonical, renamed, substitute
 
 
@@ -54,6 +54,10 @@ class Context:
             terms = map(forest.term, range(1, forest.root))
             self._items[predicate] = sorted((term for term in terms if predicate_of(term) == predicate), key=order_key)
         return self._items.get(predicate, [])
+
+    def words(self) -> list[tuple[Term, ...]]:
+        """The arguments of the sentence's `word` facts, with each word as it was written."""
+        return [arguments(self.as_written.get(fact, fact)) for fact in self.facts if predicate_of(fact) == ("word", 3)]
 
     def view(self, name: str, derivation: Term) -> Term | None:
         if name not in self.program.views:

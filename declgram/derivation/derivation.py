@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
+from itertools import starmap
 
 from declgram.backends.python.solver import Solver
+from declgram.derivation.chart import Step
 from declgram.derivation.context import Context
 from declgram.derivation.tree import Tree, read_view, tree_of_steps
 from declgram.errors import warn
 from declgram.forest.forest import Forest
 from declgram.forest.kbest import Ranking
 from declgram.forest.weight import Weight
+from declgram.pictures.figures import Dependencies, Figure, Panel
 from declgram.terms import Compound, Term, arguments, is_ground, make_list
 from declgram.terms.unification import canonical, renamed
+
+STEPS = "steps"  # a view that every rule set has
 
 
 class Derivation:
@@ -25,6 +31,7 @@ class Derivation:
         self._ranking = ranking
         self._context = context
         self._pooled = pooled  # the weight of all that give the same analysis
+        self._views: dict[str, Term | None] = {}
         self._goal = ranking.expand((forest.root, rank))[1][0]
 
     @property
@@ -60,10 +67,14 @@ class Derivation:
 
     def view(self, name: str) -> Term | None:
         """The first answer of a declared view, or None if it has none."""
-        return self._context.view(name, self.term)
+        if name not in self._views:
+            self._views[name] = self._context.view(name, self.term)
+        return self._views[name]
 
     def drawn(self, name: str) -> Tree | str | None:
-        """A view as a tree if it is one, and else as text."""
+        """A view as a tree if it is one, and else as text. `steps` is the derivation itself, as a proof."""
+        if name == STEPS and name not in self._context.program.views:
+            return tree_of_steps(self.term, as_proof=True)
         output = self.view(name)
         return None if output is None else read_view(output)
 
@@ -71,6 +82,45 @@ class Derivation:
         """A view as text, bracketed if it is a tree."""
         drawn = self.drawn(name)
         return None if drawn is None else str(drawn)
+
+    def to_svg(self, *views: str) -> str:
+        """A picture of these views, or else of all."""
+        from declgram.pictures import svg
+
+        return svg.document(starmap(svg.panel, self.panels(views)))
+
+    _repr_svg_ = to_svg
+
+    def to_latex(self, *views: str) -> str:
+        """As `to_svg`, but a whole LaTeX document with a page for each view."""
+        from declgram.pictures import latex
+
+        return latex.document(starmap(latex.panel, self.panels(views)))
+
+    def panels(self, views: Sequence[str] = ()) -> list[Panel]:
+        """The views that have an answer, under their names if there are several."""
+        drawn = {name: self._figure(name) for name in views or ("tree", *self._context.program.views)}
+        found = [Panel(name, figure) for name, figure in drawn.items() if figure is not None]
+        return found if len(found) != 1 else [Panel("", found[0].figure)]
+
+    def _figure(self, name: str) -> Figure | None:
+        if name == "tree" and (name not in self._context.program.views or self.view(name) is None):
+            return tree_of_steps(self.term, as_proof=True)
+        figure = self.drawn(name)
+        if isinstance(figure, Dependencies):  # a word that no arc reaches is drawn too
+            words = {end: str(word) for word, _, end in self._context.words() if isinstance(end, int)}
+            if figure.words.items() <= words.items():
+                figure.words = words
+        return figure
+
+    def steps(self) -> list[tuple[int, Step]]:
+        """Each item after its children, as nodes of the proof's chart."""
+        forest = self._forest
+        return [
+            (node, Step(forest.rule_names[forest.rule(step)], forest.children(step)))
+            for node, step, _ in self._ranking.bottom_up(self._goal)
+            if step is not None
+        ]
 
     def __repr__(self) -> str:
         return f"<Derivation of weight {self.weight:.6g}: {self.tree}>"

@@ -1,11 +1,14 @@
-"""What the output of a view becomes: `node` and `bar` terms are trees, and `text` terms are strings."""
+"""What the output of a view becomes: `node` and `bar` terms are trees, and `text` and `arc` terms are strings."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+from declgram.extras import require
+from declgram.pictures.figures import Arc, Dependencies, Indexed
 from declgram.terms import CONS, NIL, Term, arguments, list_elements, predicate_of, show
 
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
@@ -37,6 +40,34 @@ class Tree:
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and str(self) == str(other)
 
+    def to_svg(self) -> str:
+        from declgram.pictures import svg
+
+        return svg.document([svg.draw(self)])
+
+    _repr_svg_ = to_svg
+
+    def to_latex(self) -> str:
+        """A whole document."""
+        from declgram.pictures import latex
+
+        return latex.document([latex.draw(self)])
+
+    def to_nltk(self) -> Any:
+        """An `nltk.Tree`, with labels and words exactly as they are here."""
+        require("nltk", "nltk", "to_nltk")
+        from nltk import Tree as NltkTree
+
+        top = NltkTree(str(self.label), [])
+        pending = [(self, top)]
+        while pending:
+            ours, theirs = pending.pop()
+            for child in ours.children:
+                theirs.append(NltkTree(str(child.label), []) if isinstance(child, Tree) else str(child))
+                if isinstance(child, Tree):
+                    pending.append((child, theirs[-1]))
+        return top
+
 
 def _token(text: str) -> str:
     """Brackets and spaces would change the tree's shape, so they are spelt otherwise."""
@@ -49,14 +80,16 @@ def text_of(term: Term) -> str:
     """An atom as it is spelt, `text(Pieces)` as its pieces with nothing between, and any other term as written."""
     if predicate_of(term) != ("text", 1):
         return term if isinstance(term, str) else show(term)
-    pieces, pending = [], [term]
+    pieces: list[Term] = []
+    pending = [term]
     while pending:
         piece = pending.pop()
         if predicate_of(piece) in (("text", 1), (CONS, 2)):
             pending += reversed(arguments(piece))
         elif piece != NIL:
-            pieces.append(piece if isinstance(piece, str) else show(piece))
-    return "".join(pieces)
+            pieces.append(piece)
+    text = "".join(piece if isinstance(piece, str) else show(piece) for piece in pieces)
+    return Indexed(text) if len(pieces) > 2 and pieces[-2] == "_" and isinstance(pieces[-1], int) else text
 
 
 def _grow(root: Term, read: Callable[[Term], tuple[Tree | str, Sequence[Term]]]) -> Tree | str:
@@ -83,16 +116,43 @@ def read_view(output: Term) -> Tree | str:
         return text_of(term), ()
 
     lines, tail = list_elements(output)
-    return "\n".join(str(_grow(line, read)) for line in lines) if tail == NIL else _grow(output, read)
+    if tail != NIL:
+        return _grow(output, read)
+    return _dependencies(lines) or "\n".join(str(_grow(line, read)) for line in lines)
 
 
-def tree_of_steps(derivation: Term) -> Tree | str:
-    """The derivation itself: each step labelled with its rule and conclusion, above its facts."""
+def _dependencies(terms: Sequence[Term]) -> Dependencies | None:
+    """If each term is `arc(w(N, Word), Head)`, with a label or without, where Head is another word or `root`."""
+    words: dict[int, str] = {}
+    arcs, lines = [], []
+    for term in terms:
+        if predicate_of(term) not in (("arc", 2), ("arc", 3)):
+            return None
+        dependent, head, *label = arguments(term)
+        numbers, names = [], []
+        for end in (dependent,) if head == "root" else (dependent, head):
+            if predicate_of(end) != ("w", 2) or not isinstance(number := arguments(end)[0], int):
+                return None
+            words[number] = text_of(arguments(end)[1])
+            numbers.append(number)
+            names.append(f"{words[number]}-{number}")
+        arcs.append(Arc(numbers[0], None if head == "root" else numbers[1], "".join(map(text_of, label))))
+        lines.append(
+            f"{'ROOT' if head == 'root' else names[1]} -> {names[0]}" + (f" {arcs[-1].label}" if label else "")
+        )
+    found = Dependencies("\n".join(lines))
+    found.words, found.arcs = words, arcs
+    return found
+
+
+def tree_of_steps(derivation: Term, as_proof: bool = False) -> Tree | str:
+    """The derivation itself: each step labelled with its rule and conclusion, and with facts for leaves."""
 
     def read(term: Term) -> tuple[Tree | str, Sequence[Term]]:
         if predicate_of(term).name == "fact":
             return show(arguments(term)[0]), ()
         rule, conclusion, children = arguments(term)
-        return Tree(f"{rule}:{show(conclusion)}"), list_elements(children)[0]
+        step = Tree(show(conclusion), rule=str(rule)) if as_proof else Tree(f"{rule}:{show(conclusion)}")
+        return step, list_elements(children)[0]
 
     return _grow(derivation, read)

@@ -24,9 +24,7 @@ def print_report(console: Console, report: Report, weighted: bool, views: tuple[
 
     verdict, style = _VERDICTS[report.proved]
     console.print(Text.assemble((verdict, style), ": ", sentence_text(report.sentence)), soft_wrap=True)
-    lines = [_value_line(name, report) for name in report.values if name != "boolean" and report.proved]
-    lines += [_gap_line(at, fillers) for at, fillers in report.fillers.items() if fillers]
-    for line in filter(None, [*lines, unknown_words_text(report), report.note]):
+    for line in _findings(report):
         console.print(Text(f"  {line}"), soft_wrap=True)
     for rank, shown in enumerate(report.derivations, 1):
         console.print()
@@ -38,6 +36,18 @@ def print_report(console: Console, report: Report, weighted: bool, views: tuple[
         _print_derivation(console, shown, views)
     if report.derivations:
         console.print()
+
+
+def summary(report: Report) -> list[str]:
+    """The verdict and what stands under it, as plain lines."""
+    verdict = f"{_VERDICTS[report.proved][0]}: {sentence_text(report.sentence)}"
+    return [verdict, *_findings(report), *filter(None, [report.error])]
+
+
+def _findings(report: Report) -> list[str]:
+    lines = [_value_line(name, report) for name in report.values if name != "boolean" and report.proved]
+    lines += [_gap_line(at, fillers) for at, fillers in report.fillers.items() if fillers]
+    return list(filter(None, [*lines, unknown_words_text(report), report.note]))
 
 
 def sentence_text(sentence: str) -> str:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import sys
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from declgram import DeclgramWarning, Derivation, Lattice, Proof, Prover, Tree
 from declgram.errors import as_declgram_error, printable
@@ -31,6 +32,7 @@ class Task(NamedTuple):
     with_size: bool = False
     gap: str = ""  # what stands for any one word
     lattice: Lattice | None = None  # if there is one, `sentence` is only its name
+    draw: Callable[[Proof, list[Derivation]], object] | None = None  # makes the report's `drawn`
 
 
 class View(NamedTuple):
@@ -59,6 +61,7 @@ class Report:
     derivations: list[Shown] = field(default_factory=list)
     size: tuple[int, int] | None = None
     fillers: dict[int, list[Filler]] = field(default_factory=dict)  # by the position of the gap
+    drawn: Any = None
     approximate: bool = False
     note: str | None = None
     error: str | None = None
@@ -97,6 +100,7 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
             report.values[semiring] = _rounded(value) if semiring == "entropy" else value
     report.approximate = proof.approximate or bool(task.k and proof.pool_size)
     notes = ["approximate: unlikely items were pruned"] if proof.approximate else []
+    analyses = []
     if task.k and proof.log_value("best") == math.inf:
         notes.append("no derivation is the heaviest, since a cycle gains weight")
     elif task.k:
@@ -107,6 +111,7 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
         if proof.pool_size and proof.proved:
             notes.append(f"most probable parses are approximated from the {proof.pool_size} best derivations")
     report.note = "; ".join(notes) or None
+    report.drawn = task.draw(proof, analyses) if task.draw else None
 
 
 def _show(derivation: Derivation, names: tuple[str, ...]) -> Shown:
