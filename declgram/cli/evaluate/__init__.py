@@ -5,6 +5,6 @@ import click
 from declgram.cli.groups import LazyGroup
 
 
-@click.group(cls=LazyGroup, package=__name__, names=("brackets", "dependencies", "acceptability"))
+@click.group(cls=LazyGroup, package=__name__, names=("brackets", "dependencies", "acceptability", "meanings"))
 def evaluate() -> None:
     """Score a model against gold answers."""

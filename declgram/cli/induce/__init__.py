@@ -5,6 +5,6 @@ import click
 from declgram.cli.groups import LazyGroup
 
 
-@click.group(cls=LazyGroup, package=__name__, names=("ccg", "merge", "missing-link"))
+@click.group(cls=LazyGroup, package=__name__, names=("ccg", "ds", "merge", "missing-link"))
 def induce() -> None:
     """Learn a grammar from a corpus."""

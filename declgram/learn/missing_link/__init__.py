@@ -1,0 +1,1 @@
+"""Missing Link: Collard (2020), "Unsupervised Formal Grammar Induction with Confidence". See docs/missing-link.md."""
