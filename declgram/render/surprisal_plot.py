@@ -48,8 +48,8 @@ def save_plot(readings: Sequence[Reading], path: Path) -> None:
         for axes, reading in zip(panels, readings, strict=True):
             _draw(axes, reading)
             axes.set_xlim(-0.6, bars - 0.4)
-        if panels[0].get_legend_handles_labels()[0]:
-            panels[0].legend(frameon=False, loc="lower left", bbox_to_anchor=(0, 1))
+        if readings[0].start.entropy is not None:
+            _draw_reductions(panels, readings)
         figure.savefig(picture, format=kind, dpi=150)
     if kind != "svg" and any("Glyph" in str(each.message) for each in caught):
         warn(f"the font of {path} lacks some of the letters", None, "An .svg is shown with the viewer's own fonts.")
@@ -63,14 +63,23 @@ def _draw(axes: Axes, reading: Reading) -> None:
     if math.inf in bits:
         where = bits.index(math.inf), 0.05
         axes.annotate("∞", where, xycoords=axes.get_xaxis_transform(), ha="center", color="tab:red", size=18)
-    if any(point.entropy_reduction is not None for point in reading.words):
-        reductions = [_height(point.entropy_reduction) for point in reading.words]
-        axes.plot(reductions, "o-", color="tab:orange", label="entropy reduction", clip_on=False)
     is_slanted = max(map(len, labels)) > _LONGEST_LEVEL_LABEL
     slant: dict[str, Any] = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if is_slanted else {}
     axes.set_xticks(range(len(labels)), labels, **slant)
     axes.set_ylabel("surprisal (bits)")
     axes.spines[["top", "right"]].set_visible(False)
+
+
+def _draw_reductions(panels: Sequence[Axes], readings: Sequence[Reading]) -> None:
+    """On a scale of their own: under a large grammar they dwarf surprisal."""
+    heights = [[_height(point.entropy_reduction) for point in reading.words] for reading in readings]
+    top = max((height for row in heights for height in row if height > 0), default=1.0)
+    for axes, row in zip(panels, heights, strict=True):
+        right = axes.twinx()
+        right.plot(row, "o-", color="tab:orange", clip_on=False)
+        right.set_ylim(0, 1.05 * top)
+        right.set_ylabel("entropy reduction", color="tab:orange")
+        right.spines["top"].set_visible(False)
 
 
 def _height(bits: float | None) -> float:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from heapq import nsmallest
+from heapq import nlargest
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
@@ -104,8 +104,10 @@ def _reduction(before: float | None, after: float | None) -> float | None:
 
 
 def _likeliest(extensions: dict[str, float], log_prefix: float, count: int) -> list[Continuation]:
-    shares = (Continuation(word, _share(log, log_prefix)) for word, log in extensions.items())
-    return nsmallest(count, shares, key=lambda each: (-each.probability, each.word))
+    """Ties go by the alphabet, and rounding does not break them."""
+    floor = min(nlargest(count, extensions.values()), default=0.0) - _SLACK
+    shares = [Continuation(word, _share(log, log_prefix)) for word, log in extensions.items() if log >= floor]
+    return sorted(shares, key=lambda each: (-each.probability, each.word))[:count]
 
 
 def _share(log_part: float, log_whole: float) -> float:
