@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import sys
+from dataclasses import fields, replace
 from itertools import chain
 from typing import Any
 
 import click
 
+from declgram import Prover
 from declgram.cli.batch import reports
 from declgram.cli.lattices import has_weights, lattice_options, read_lattices
 from declgram.cli.options import Options, beam_option, format_option, proving_options, sentence_files
@@ -28,7 +31,26 @@ _PICTURES = ("svg", "latex", "dot", "html")
 @format_option("conllu", *_PICTURES)
 @proving_options
 @beam_option
-def prove(
+def prove(sentences: tuple[str, ...], **given: Any) -> int:
+    """Prove sentences with GRAMMAR, a path or a shipped name.
+
+    Sentences come from the arguments, from files, or else from standard input; on a terminal, that is a prompt.
+    The exit status is 0 if all are proved, 1 if some are not, and 2 after an error.
+    """
+    options = Options(**{field.name: given.pop(field.name) for field in fields(Options)})
+    has_input = sentences or given["files"] or given["lattice_files"]
+    is_terminal = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
+    if is_terminal and not has_input and given["format"] in ("text", "json"):
+        from declgram.cli.prompt import Prompt
+
+        alone = replace(options, jobs=1, cluster=None)
+        return Prompt(options, given["views"], lambda prover, line: _prove(alone, prover, (line,), **given)).run()
+    return _prove(options, options.load(given["views"]), sentences, **given)
+
+
+def _prove(
+    options: Options,
+    prover: Prover,
     sentences: tuple[str, ...],
     files: tuple[str, ...],
     gap: str,
@@ -37,15 +59,7 @@ def prove(
     k: int | None,
     views: tuple[str, ...],
     format: str,
-    **given: Any,
 ) -> int:
-    """Prove sentences with GRAMMAR, a path or a shipped name.
-
-    Sentences come from the arguments, from files, or else from standard input. The exit status is 0 if all are
-    proved, 1 if some are not, and 2 after an error.
-    """
-    options = Options(**given)
-    prover = options.load(views)
     if format == "conllu":
         from declgram.cli.conllu import write_with_heads
 

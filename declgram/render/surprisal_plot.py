@@ -44,7 +44,7 @@ def save_plot(readings: Sequence[Reading], path: Path) -> None:
     kind, picture = path.suffix.lower()[1:], io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(record=True, action="always") as caught:
         figure = Figure(figsize=size, layout="constrained")
-        panels = figure.subplots(len(readings), 1, sharey=True, squeeze=False)[:, 0]
+        panels = list(figure.subplots(len(readings), 1, sharey=True, squeeze=False)[:, 0])
         for axes, reading in zip(panels, readings, strict=True):
             _draw(axes, reading)
             axes.set_xlim(-0.6, bars - 0.4)
