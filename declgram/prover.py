@@ -26,7 +26,7 @@ from declgram.limits import Limits
 from declgram.parameters import check_overlap, parameter_groups
 from declgram.proof import Proof, check_semiring
 from declgram.pruning import FirstPass, second_pass
-from declgram.terms import Compound, Predicate, Term, predicate_of
+from declgram.terms import Compound, Predicate, Term, is_ground, predicate_of
 from declgram.terms.unification import canonical
 from declgram.text import normalise
 from declgram.vocabulary import Vocabulary
@@ -145,7 +145,7 @@ class Prover:
         """
         facts: list[Term] = [Compound("word", arc) for arc in arcs]
         own, heavier = self._facts(self._lattice(lattice), [], checked=True)
-        late = {fact: own.pop(fact) for fact in facts if fact in own}
+        late = {fact: weight for fact in facts if (weight := own.pop(fact, None)) is not None}
         is_plain = late and len(late) == len(facts) and not heavier and not self._first_pass
         if is_plain and (found := self._deducer.marginals(own, late)):
             return [weight.log for weight in found]
@@ -172,6 +172,10 @@ class Prover:
         if not (brought or checked or self._grammar_has_words):
             return sentence_facts([arc[0] for arc in lattice.arcs]), {}
         own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
+        if not (brought or self._grammar_has_words):
+            distinct = {term: 1.0 if weight is None else weight for term, weight, _ in own}
+            if len(distinct) == len(own) and all(map(is_ground, distinct)):
+                return distinct, {}
         listed = self._program.facts.written
         own = [fact for fact in own if fact.term not in listed or predicate_of(fact.term).name != "position"]
         return self._split(Listing([*own, *brought]))

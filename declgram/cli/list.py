@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from itertools import takewhile
 
 import click
@@ -32,7 +33,7 @@ def list_shipped() -> int:
     return 0
 
 
-def _parts(files: dict[str, Located]) -> dict[str, Located]:
+def _parts(files: Mapping[str, Located]) -> dict[str, Located]:
     """The files that others import, and that have no inference rules."""
     importer = Importer()
     modules = {name: importer.load(file) for name, file in files.items()}

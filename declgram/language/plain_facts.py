@@ -9,13 +9,14 @@ import re
 
 from declgram.errors import Place, Source
 from declgram.language.syntax import ClauseSyntax, Phrase
-from declgram.terms import NIL, Compound, Float, Term, make_list
+from declgram.terms import Compound, Float, Term, make_list
 
 _QUOTED = r"'(?:[^'\\\n]|\\.|'')*'"
 _NUMBER = r"[0-9]{1,18}(?:\.[0-9]{1,30})?(?:e[-+]?[0-2]?[0-9]{1,2})?"  # none of these is out of range
 _LINE = re.compile(rf" *([a-z].*\))(?: (@) ({_NUMBER}))?\.")
 _PIECE = re.compile(rf"(?:\w+|{_QUOTED})(?:\(|(?<=[0-9])[.e][-+e0-9]*)?|, ?|.")
 _SIGNIFICANT = re.compile(rf"{_QUOTED}|=\.\.|#.*|\S")
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _KEYWORDS = frozenset({"not", "is", "mod", "where", "given", "default"})
 
 
@@ -59,33 +60,61 @@ class _SimpleTerms(dict[str, Term | None]):
         return term
 
 
+class _Bracket:
+    """One that is open: `(` with or without a name before it, `[` or `{`."""
+
+    __slots__ = ("closer", "modality", "name", "slash", "terms")
+
+    def __init__(self, closer: str, name: str | None = None) -> None:
+        self.closer = closer
+        self.name = name
+        self.terms: list[Term] = []
+        self.slash: str | None = None  # after the last term, waiting for its right side
+        self.modality: Term | None = None
+
+    def add(self, term: Term) -> None:
+        if self.slash:
+            term = Compound(self.slash, (self.terms.pop(), "all" if self.modality is None else self.modality, term))
+            self.slash = self.modality = None
+        self.terms.append(term)
+
+    def closed(self) -> Term | None:
+        if self.name is not None:
+            return Compound(self.name, self.terms)
+        if self.closer == "]":
+            return make_list(self.terms)
+        return self.terms[0] if len(self.terms) == 1 else None
+
+
 def _compound(text: str, simple: _SimpleTerms) -> Compound | None:
-    around: list[tuple[str | None, list[Term]]] = []  # what is open: its name, or None for a list, and its siblings
-    terms: list[Term] = []
-    expects_term = True
+    around: list[_Bracket] = []
+    inner, expects_term = _Bracket(""), True
     for piece in _PIECE.findall(text):
-        if not expects_term:
-            if not around:
+        if piece == inner.closer and (not expects_term or (piece == "]" and not inner.terms)):
+            if (term := inner.closed()) is None:
                 return None
-            if piece[0] == ",":
-                expects_term = True
-                continue
-            name, siblings = around.pop()
-            if piece != ("]" if name is None else ")"):
+            inner, expects_term = around.pop(), piece == "}"
+            if expects_term:
+                inner.modality = term
+            else:
+                inner.add(term)
+        elif not expects_term:
+            if not around or piece[0] not in ",/\\":
                 return None
-            siblings.append(make_list(terms) if name is None else Compound(name, terms))
-            terms = siblings
+            inner.slash, expects_term = None if piece[0] == "," else piece, True
         elif (term := simple[piece]) is not None:
-            terms.append(term)
+            inner.add(term)
             expects_term = False
-        elif piece == "]" and around and around[-1][0] is None and not terms:
-            terms = around.pop()[1]
-            terms.append(NIL)
-            expects_term = False
+        elif opened := _opened(piece, inner, simple):
+            around.append(inner)
+            inner = opened
         else:
-            functor = simple[piece[:-1]] if piece[-1] == "(" else None
-            if not isinstance(functor, str) and piece != "[":
-                return None
-            around.append((functor if isinstance(functor, str) else None, terms))
-            terms = []
-    return terms[0] if not around and isinstance(terms[0], Compound) else None
+            return None
+    return inner.terms[0] if not around and isinstance(inner.terms[0], Compound) else None
+
+
+def _opened(piece: str, inner: _Bracket, simple: _SimpleTerms) -> _Bracket | None:
+    if piece in _CLOSERS:
+        return _Bracket(_CLOSERS[piece]) if piece != "{" or (inner.slash and inner.modality is None) else None
+    functor = simple[piece[:-1]] if piece[-1] == "(" else None
+    return _Bracket(")", functor) if isinstance(functor, str) else None

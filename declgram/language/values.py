@@ -43,6 +43,8 @@ def read_literal(literal: Term) -> Term:
 
 
 def checked_term(term: Term) -> Term:
+    if _is_in_order(term):
+        return term
     built: list[Term] = []
     for part in reversed(list(subterms(term))):
         if isinstance(part, Compound) and isinstance(part.name, str) and part.args:
@@ -50,6 +52,24 @@ def checked_term(term: Term) -> Term:
         else:
             built.append(_checked_simple(part))
     return built[0]
+
+
+def _is_in_order(term: Term) -> bool:
+    """Most terms need no change, and this tells so without building them again."""
+    pending = [term]
+    while pending:
+        term = pending.pop()
+        if type(term) is Compound and term.args:
+            pending += term.args
+            term = term.name
+            if type(term) is not str:
+                return False
+        if type(term) is str:
+            if not (term.isascii() and term.isprintable()) and normalise(term) != term:
+                return False
+        elif type(term) is not Var and not (type(term) is int and term in INTEGER_RANGE):
+            return False
+    return True
 
 
 def _checked_simple(value: object) -> Term:
