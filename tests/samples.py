@@ -40,6 +40,12 @@ SAMPLES = {
         "laughed: (V{OA again} rió)\nagain: (V V* ya)\nasked: (S qué V!)\n"
     ),
     ".tsg": Sample("# café\n(S él V!) [1.0]\n(V soñó) [0.25]  # verbs\n(V rió) [3/4]\n"),
+    ".ds": Sample(
+        "# café\ntemplate verb(P) IF ?Ty(e>t) THEN put(Ty(e>t)); put(Fo(X^P(X))) ELSE abort\n"
+        "él :: IF ?Ty(t), ~?<down0>Ty(e), ~<down*>?Tn THEN make(down0); go(down0); put(Ty(e)); put(Fo(juan))\n"
+        "  go(up0); make(down1); go(down1); put(?Ty(e>t))\n"
+        "soñó [0.25] :: verb(soñar)  # verbs\nrió [3/4] :: verb(reír)\n"
+    ),
     ".dg": Sample(
         "# café\ngrammar cfg.\nstart(s).\nproduction(s, [terminal(él), v]).\n"
         "production(v, [terminal('soñó')]) @ 0.25.  # verbs\nproduction(v, [terminal(rió)])\n    @ 0.75.\n"

@@ -17,6 +17,7 @@ KIND_OF_ENDING = {
     ".wmcfg": "mcfg",
     ".tag": "tag",
     ".tsg": "tsg",
+    ".ds": "ds",
 }
 KIND_NAMES = tuple(dict.fromkeys(KIND_OF_ENDING.values()))
 

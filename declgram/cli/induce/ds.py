@@ -1,0 +1,92 @@
+"""`declgram induce ds`"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from declgram import DeclgramError, Limits, load
+from declgram.backends.choice import BACKENDS, steady
+from declgram.cli.destination import check_output
+from declgram.cli.output import write_line
+from declgram.cli.progress import LiveProgress
+from declgram.cli.status import SUCCESS
+from declgram.files import write_atomically
+from declgram.formats.ds.corpus import Example, read_corpus
+from declgram.learn.ds.estimation import batch, incremental
+from declgram.learn.ds.hypotheses import RULES, evidence_from
+from declgram.learn.ds.lexicon import KEPT, entries, lexicon_text
+from declgram.text import read_source
+
+_POSITIVE = click.IntRange(min=1)
+_ITERATIONS = 10
+_MAX_ITEMS = 1_000_000
+
+
+@click.command()
+@click.argument("corpus", type=click.Path(path_type=Path))
+@click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT", help="The lexicon.")
+@click.option(
+    "--method",
+    type=click.Choice(["incremental", "em"]),
+    default="incremental",
+    help="Update after each sentence, as the paper does, or run batch EM.",
+)
+@click.option("--iterations", type=_POSITIVE, metavar="N", help=f"Of batch EM; {_ITERATIONS} by default.")
+@click.option("--top", type=_POSITIVE, default=KEPT, show_default=True, metavar="K", help="Actions kept for a word.")
+@click.option("--without", multiple=True, metavar="RULE", help="Drop this computational action or kind of hypothesis.")
+@click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="All give the same answers.")
+@click.option("--max-items", type=_POSITIVE, default=_MAX_ITEMS, metavar="N", help="Items a sentence may have.")
+@click.option(
+    "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Time a sentence may take."
+)
+@click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object.")
+def ds(
+    corpus: Path,
+    output: Path,
+    method: str,
+    iterations: int | None,
+    top: int,
+    without: tuple[str, ...],
+    backend: str,
+    max_items: int,
+    timeout: float | None,
+    format: str,
+) -> int:
+    """Learn a Dynamic Syntax lexicon from sentences and their semantic trees.
+
+    CORPUS has one JSON object a line, with "sentence" and "nodes". A sentence without a hypothesis is reported and
+    skipped.
+    """
+    if iterations and method != "em":
+        raise DeclgramError("--iterations is for batch EM", None, "Add --method em.")
+    check_output(output, corpus)
+    examples = read_corpus(read_source(corpus))
+    prover = load(RULES, without=without, backend=steady(backend), limits=Limits(max_items=max_items, timeout=timeout))
+    skipped: list[DeclgramError] = []
+    with LiveProgress() as progress:
+
+        def skip(reason: DeclgramError) -> None:
+            skipped.append(reason)
+            with progress.aside():
+                click.echo(reason.describe("warning"), err=True)
+
+        evidence = evidence_from(prover, _counted(examples, progress), skip)
+        estimates = batch(evidence, iterations or _ITERATIONS) if method == "em" else incremental(evidence)
+    if not estimates:
+        raise DeclgramError(f"no sentence of {corpus} has a hypothesis, so nothing is learned")
+    listed = entries(estimates, top)
+    write_atomically(output, lexicon_text(listed, without))
+    counts = {"sentences": len(examples), "skipped": len(skipped), "words": len(estimates), "actions": len(listed)}
+    summary = "{actions} actions for {words} words, from {sentences} sentences ({skipped} skipped)"
+    write_line(json.dumps(counts) if format == "json" else summary.format_map(counts))
+    return SUCCESS
+
+
+def _counted(examples: Sequence[Example], progress: LiveProgress) -> Iterator[Example]:
+    for done, example in enumerate(examples):
+        progress("learning", done, len(examples))
+        yield example

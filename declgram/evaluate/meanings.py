@@ -1,0 +1,81 @@
+"""Scores a Dynamic Syntax lexicon by the protocol of Eshghi, Purver, Hough and Sato, section 5.1."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from declgram.derivation.alternatives import alternatives
+from declgram.errors import DeclgramError, WrongKindError
+from declgram.formats.ds import KIND, LEXICAL_ACTION
+from declgram.formats.ds.corpus import LINKS_APART, read_node
+from declgram.formats.ds.formulas import renumbered
+from declgram.language.listing import Listing
+from declgram.prover import Prover
+from declgram.terms import Term, arguments, predicate_of
+from declgram.vocabulary import Vocabulary
+from declgram.workers import Workplace
+
+PARSES_TRIED = 3
+
+
+class Outcome(NamedTuple):
+    """What became of one sentence."""
+
+    unknown_words: tuple[str, ...] = ()
+    parsed: bool = False
+    correct: bool = False
+    error: str | None = None
+
+
+@dataclass
+class MeaningScore:
+    scored: int = 0
+    left_out: int = 0  # for a word that the lexicon lacks
+    parsed: int = 0
+    correct: int = 0
+    errors: int = 0  # they are scored, as not parsed
+
+    def add(self, outcome: Outcome) -> None:
+        self.left_out += bool(outcome.unknown_words)
+        self.scored += not outcome.unknown_words
+        self.parsed += outcome.parsed
+        self.correct += outcome.correct
+        self.errors += outcome.error is not None
+
+    @property
+    def coverage(self) -> float:
+        return 100 * self.parsed / self.scored if self.scored else 0.0
+
+    @property
+    def accuracy(self) -> float:
+        return 100 * self.correct / self.parsed if self.parsed else 0.0
+
+
+def with_top_actions(prover: Prover, top: int | None) -> Prover:
+    """Each word keeps its `top` heaviest actions, or all; of equals, the first listed. Link evaluation is off."""
+    if LEXICAL_ACTION not in prover.program.fact_predicates:
+        raise WrongKindError("the model is not a Dynamic Syntax lexicon", None, "Give a .ds file, then the corpus.")
+    weights, actions = prover.weights(), defaultdict(list)
+    for fact in weights:
+        if predicate_of(fact) == LEXICAL_ACTION:
+            actions[arguments(fact)[0]].append(fact)
+    dropped = {fact for own in actions.values() for fact in sorted(own, key=lambda f: -weights[f])[top or len(own) :]}
+    kept = [fact for term, fact in prover.program.facts.written.items() if term not in dropped]
+    program = replace(prover.program, facts=Listing(kept))
+    vocabulary = Vocabulary(program, prover.vocabulary(), KIND.words_of)
+    return Prover(program, vocabulary, prover.backend, prover.limits, prover.files).with_facts([LINKS_APART])
+
+
+def judge(workplace: Workplace, _: None, job: tuple[Sequence[str], Term]) -> Outcome:
+    """A parse is a distinct finished tree, and weighs as much as its heaviest derivation."""
+    words, gold = job
+    try:
+        proof = workplace.prover.prove(words)
+        parses = alternatives(proof.chart())[:PARSES_TRIED]
+    except DeclgramError as error:
+        return Outcome(error=str(error))
+    formulae = [renumbered(read_node(arguments(parse.premises[0])[0]).formula) for parse in parses]
+    return Outcome(proof.unknown_words, proof.proved, renumbered(gold) in formulae)

@@ -1,0 +1,62 @@
+"""Each sentence's hypotheses, packed into a forest."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+from declgram.errors import DeclgramError, LimitError
+from declgram.forest.kept import KeptForest
+from declgram.formats.ds.corpus import Example, goal_tree
+from declgram.prover import Prover
+from declgram.terms import Term, arguments, predicate_of
+
+RULES = "ds/induction"
+
+Distributions: TypeAlias = dict[str, dict[Term, float]]  # for each word, a number for each of its hypotheses
+
+_LEAST = 1e-200  # no hypothesis is ruled out for good just because its probability has underflowed
+_WHY_NONE = "Each word must give exactly one leaf its content, in an order that the pointer can follow."
+
+
+class Evidence:
+    """All the ways to give each word of one sentence a hypothesis."""
+
+    def __init__(self, words: Iterable[str], forest: KeptForest) -> None:
+        self.occurrences = Counter(words)
+        self._forest = forest
+        self._places: dict[str, dict[Term, int]] = defaultdict(dict)
+        for place, fact in enumerate(forest.facts):
+            if predicate_of(fact).name == "hypothesis":
+                self._places[str(arguments(fact)[0])][fact] = place
+
+    def hypotheses(self, word: str) -> Iterable[Term]:
+        return self._places[word].keys()
+
+    def expected_counts(self, prior: Distributions) -> Distributions:
+        """Equations 1 and 2, summed by inside and outside values rather than over a list of the tuples."""
+        weights = list(self._forest.weights)
+        for word, places in self._places.items():
+            for hypothesis, place in places.items():
+                weights[place] = max(prior[word][hypothesis], _LEAST)
+        counts = self._forest.counts(weights).counts
+        return {word: {h: counts[place] for h, place in places.items()} for word, places in self._places.items()}
+
+
+def evidence_from(
+    prover: Prover, examples: Iterable[Example], skip: Callable[[DeclgramError], None]
+) -> Iterator[Evidence]:
+    """A sentence that has no hypothesis, or that meets a limit, is reported to `skip`."""
+    for words, _, tree, place in examples:
+        assert tree
+        sentence = " ".join(words)
+        try:
+            proof = prover.prove(words, [goal_tree(tree)])
+        except LimitError as error:
+            skip(LimitError(f"{sentence!r:.80} is skipped: {error.cause}", place, error.advice))
+            continue
+        if proof.proved:
+            yield Evidence(words, proof.kept())
+        else:
+            skip(DeclgramError(f"no hypothesis for {sentence!r:.80}, so it is skipped", place, _WHY_NONE))
