@@ -33,7 +33,8 @@ class Reloader:
         return before == self._last_seen
 
     def reload(self) -> None:
-        before = _stamps(self._loaded)  # taken first, so that a save during the reading is not missed
+        before = self._loaded = _stamps(self._loaded)  # taken first, so that a save during the reading is not missed
+        self.error = DeclgramError("the reading was interrupted")  # this stands only after Ctrl-C
         try:
             self.prover, self.error = self._load(), None
             files = list(self.prover.files)
