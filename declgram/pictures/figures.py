@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
+from itertools import accumulate
 from typing import NamedTuple, Protocol, TypeAlias
 
 from declgram.errors import printable, warn
 
 EMPTY = "\u03b5"
 _MAX_DEPTH, _MAX_NODES = 200, 10_000  # XML readers refuse to nest much deeper
-_LABEL_WIDTH, _TEXT_WIDTH = 30, 100  # characters
+_LABEL_WIDTH, _TEXT_WIDTH = 24, 100  # characters
 
 
 class Branch(Protocol):
@@ -99,7 +100,21 @@ def label_lines(part: Figure) -> tuple[list[str], str]:
         label, _, index = label.rpartition("_")
     if not isinstance(part, str) and part.rule:
         label = f"{label} ({part.rule})"
-    return textwrap.wrap(visible(label), _LABEL_WIDTH, break_long_words=False, break_on_hyphens=False) or [EMPTY], index
+    return _broken(visible(label) or EMPTY), index
+
+
+def _broken(label: str) -> list[str]:
+    """Outside as many brackets as may be, after a comma if there is one, and near the middle."""
+    depths = accumulate((character in "([{") - (character in ")]}") for character in label)
+    breaks = [
+        (depth, label[at - 1] != ",", abs(2 * at - len(label)), at)
+        for at, depth in enumerate(depths)
+        if label[at] == " " and len(label) // 8 < at < len(label) - len(label) // 8 - 1
+    ]
+    if not breaks or len(label) <= (2 if min(breaks)[1] else 1) * _LABEL_WIDTH:
+        return [label]
+    at = min(breaks)[-1]
+    return _broken(label[:at]) + _broken(label[at + 1 :])
 
 
 def text_lines(text: str) -> list[str]:

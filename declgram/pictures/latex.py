@@ -13,7 +13,7 @@ _STEP = r"""% \dgstep{rule}{conclusion}{premises} stands on its conclusion, and 
 \newcommand\dgstep[4][\vbox]{#1{\offinterlineskip\halign{\hfil##\hfil\cr
   \strut#4\unskip\cr
   \leaders\hrule height .6ex depth \dimexpr.4pt-.6ex\relax\hskip 1em plus 1fill
-  \smash{\scriptsize#2}\vrule width 0pt height 1ex\cr
+  \smash{\scriptsize#2}\vrule width 0pt height 1.2ex depth .3ex\cr
   \strut#3\cr}}}
 """
 _NEEDS = {
@@ -57,13 +57,13 @@ def _text(text: str) -> str:
 
 
 def _tree(tree: Branch) -> str:
-    options: dict[Path, list[str]] = {}
-    arrows = list(_arrows(tree, options))
+    names: dict[Path, str] = {}
+    arrows = list(_arrows(tree, names))
 
     def bracketed(part: Figure, path: Path) -> str:
         lines, index = figures.label_lines(part)
         content = r"\\".join(map(escaped, lines)) + (f"$_{{{escaped(index)}}}$" if index else "")
-        keys = [*dict.fromkeys(options.get(path, ())), *["align=center, base=top"] * (len(lines) > 1)]
+        keys = ([f"name={names[path]}"] if path in names else []) + ["align=center, base=top"] * (len(lines) > 1)
         below = [bracketed(child, (*path, number)) for number, child in enumerate(figures.daughters(part))]
         gap = " " if all(isinstance(child, str) for child in figures.daughters(part)) else "\n" + "  " * (len(path) + 1)
         return "[" + ", ".join([f"{{{content}}}", *keys]) + "".join(gap + each for each in below) + "]"
@@ -73,29 +73,30 @@ def _tree(tree: Branch) -> str:
     return "\n".join([r"\begin{forest}", style, bracketed(tree, ()), *arrows, r"\end{forest}"])
 
 
-def _arrows(tree: Branch, options: dict[Path, list[str]]) -> Iterator[str]:
-    """Each passes below the deepest leaf on its way. `options` gains the names that they use."""
+def _arrows(tree: Branch, names: dict[Path, str]) -> Iterator[str]:
+    """Each passes below the deepest leaf on its way. `names` gains the nodes that they mention."""
     leaves = [path for path, part in figures.walk(tree) if isinstance(part, str)]
 
     def columns(*tops: Path) -> range:
         under = [column for column, leaf in enumerate(leaves) for top in tops if leaf[: len(top)] == top]
         return range(min(under), max(under) + 1)
 
-    def named(path: Path) -> str:
-        if len(columns(path)) == 1:
-            options[leaves[columns(path)[0]]] = [f"name=leaf{columns(path)[0]}"]
-            return f"leaf{columns(path)[0]}"
-        name = f"phrase{columns(path)[0]}to{columns(path)[-1]}"
-        options[path] = [rf"tikz={{\node[fit to=tree, inner sep=0] ({name}) {{}};}}"]
-        return name
+    def name(path: Path) -> str:
+        return names.setdefault(path, f"n{len(names) + 1}")
+
+    def floor(way: range) -> str:
+        return name(max((leaves[column] for column in way), key=len)) + ".south"
 
     arrows = movements(tree)
-    passed = [columns(*arrow) for arrow in arrows]
-    lanes = figures.levels([(each.start, each.stop) for each in passed])
-    for (source, target), way, lane in zip(arrows, passed, lanes, strict=True):
-        start, deepest = named(source), named(max((leaves[column] for column in way), key=len))
-        way_down = f"({start}.south) -- ({start} |- {deepest}.south) -- ++(0,-{3 + 4 * lane}pt)"
-        yield rf"\draw[-stealth] {way_down} -| ({named(target)}.south);"
+    ways = [columns(*arrow) for arrow in arrows]
+    lanes = figures.levels([(way.start, way.stop) for way in ways])
+    for (source, target), way, lane in zip(arrows, ways, lanes, strict=True):
+        start, phrase = name(source), columns(target)
+        way_down = f"({start}.south) -- ({start} |- {floor(way)}) -- ++(0,-{4 + 4 * lane}pt)"
+        yield rf"\draw[-stealth] {way_down} -| ({name(target)} |- {floor(phrase)});"
+        if len(phrase) > 1:
+            left, right = name(leaves[phrase[0]]), name(leaves[phrase[-1]])
+            yield rf"\draw ({left}.west |- {floor(phrase)}) -- ({right}.east |- {floor(phrase)});"
 
 
 def _proof(part: Figure, command: str, indent: str) -> str:

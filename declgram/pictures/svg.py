@@ -59,9 +59,11 @@ def _tree(tree: Branch) -> Box:
     def nested(part: Figure) -> list[Any]:
         return [_node(part), *map(nested, figures.daughters(part))]
 
-    layout = TreeLayout(nested(tree), TreeOptions(font_style=FONT, distance_to_daughter=1.5, vert_align=VertAlign.TOP))
+    layout = TreeLayout(nested(tree), TreeOptions(font_style=FONT, distance_to_daughter=1.75, vert_align=VertAlign.TOP))
     for source, target in movements(tree):
         layout.movement_arrow(source, target, stroke=ARROW)
+        if layout.leftmost_path(target) != layout.rightmost_path(target):
+            layout.underline_constituent(target, stroke=ARROW)
     # svgling nests an <svg> for each subtree, which would clip a label that is wider than we guessed.
     markup = layout.svg_build_tree().tostring().replace("<svg ", '<svg overflow="visible" ')
     return Box(layout.width(), layout.height(), markup)

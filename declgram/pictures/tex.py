@@ -10,7 +10,6 @@ from declgram.pictures.figures import visible
 
 _SPECIAL = {
     **{character: "\\" + character for character in "#$%&_{}"},
-    **{character: "{" + character + "}" for character in "[]*"},  # these would be read as options of a \\ before
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -92,7 +91,8 @@ def escaped(text: str) -> str:
             pieces.append(run)
         else:
             pieces += (_SPECIAL.get(each) or _SYMBOLS.get(each, each) for each in run)
-    return re.sub(r"([-,])(?=\1)", r"\1\\kern0pt{}", "".join(pieces)).replace("  ", r" \ ")  # no ligatures
+    apart = re.sub(r"([-,])(?=\1)", r"\1\\kern0pt{}", "".join(pieces)).replace("  ", r" \ ")  # -- is no dash
+    return re.sub(r"^(?= *[\[*])", "{}", apart)  # or a \\ before it would take an option
 
 
 def _script(character: str) -> str:
