@@ -62,7 +62,7 @@ def _tree(tree: Branch) -> Box:
     layout = TreeLayout(nested(tree), TreeOptions(font_style=FONT, distance_to_daughter=1.75, vert_align=VertAlign.TOP))
     for source, target in movements(tree):
         layout.movement_arrow(source, target, stroke=ARROW)
-        if layout.leftmost_path(target) != layout.rightmost_path(target):
+        if len(list(layout.leaf_span_iter(target, target))) > 1:
             layout.underline_constituent(target, stroke=ARROW)
     # svgling nests an <svg> for each subtree, which would clip a label that is wider than we guessed.
     markup = layout.svg_build_tree().tostring().replace("<svg ", '<svg overflow="visible" ')

@@ -46,14 +46,22 @@ _SYMBOLS = {
 _BEYOND_T1 = re.compile(
     "[^\0-\u017e\u2013\u2014\u2018-\u201a\u201c-\u201e]|[\u0126\u0127\u0138\u013f\u0140\u0149\u0166\u0167]"
 )
-_FALLBACK_FONTS = (
-    "DejaVuSerif",
-    "DejaVuSans",
-    "FreeSerif",
-    "Droid Sans Fallback",
-    "Noto Serif CJK SC",
-    "Arial Unicode MS",
-)
+_EAST_ASIAN = {"CJK", "HIRAGANA", "KATAKANA", "HANGUL"}
+_EAST_ASIAN_FONTS = ("Noto Serif CJK SC", "Droid Sans Fallback")
+# The scripts whose letters change shape, which happens only if the font is told the script's OpenType tag.
+_SHAPED = {
+    "ARABIC": "arab",
+    "BENGALI": "beng",
+    "DEVANAGARI": "deva",
+    "GUJARATI": "gujr",
+    "GURMUKHI": "guru",
+    "HEBREW": "hebr",
+    "KANNADA": "knda",
+    "MALAYALAM": "mlym",
+    "TAMIL": "taml",
+    "TELUGU": "telu",
+    "THAI": "thai",
+}
 
 _LATIN = "\\usepackage[T1]{fontenc}\n\\usepackage{lmodern}\n"
 _ANY_SCRIPT = r"""\usepackage{iftex}
@@ -63,7 +71,7 @@ _ANY_SCRIPT = r"""\usepackage{iftex}
   \def\dgfonts{}
   \makeatletter
   \@for\dgfont:={FONTS}\do{% Add a font for your script here.
-    \IfFontExistsTF{\dgfont}{\edef\dgfonts{\dgfonts "\dgfont:mode=harf",}}{}}
+    \IfFontExistsTF{\dgfont}{\edef\dgfonts{\dgfonts "\dgfont:mode=harf;script=TAG",}}{}}
   \makeatother
   \directlua{luaotfload.add_fallback("declgram", {\dgfonts})}
   \setmainfont{Latin Modern Roman}[RawFeature={fallback=declgram}]
@@ -105,10 +113,18 @@ def document(pages: list[str], preamble: str) -> str:
     """Each page is cropped to what it holds."""
     body = "".join(f"\\begin{{dgpage}}%\n{page}%\n\\end{{dgpage}}\n" for page in pages or [r"\strut"])
     foreign = sorted(set(_BEYOND_T1.findall(body)))
-    numbers = "\n  ".join(rf"\dgnumber{{{ord(character):04X}}}" for character in foreign)
-    fonts = _ANY_SCRIPT.replace("FONTS", ",".join(_FALLBACK_FONTS)).replace("NUMBERS", numbers)
     return (
         f"% Compile with {'lualatex' if foreign else 'pdflatex or lualatex'}.\n"
         "\\documentclass[multi=dgpage,border=6pt]{standalone}\n"
-        f"{fonts if foreign else _LATIN}{preamble}\\begin{{document}}\n{body}\\end{{document}}\n"
+        f"{_fonts(foreign) if foreign else _LATIN}{preamble}\\begin{{document}}\n{body}\\end{{document}}\n"
     )
+
+
+def _fonts(characters: list[str]) -> str:
+    scripts = {unicodedata.name(character, "").partition(" ")[0] for character in characters}
+    shaped = sorted(scripts & _SHAPED.keys())
+    fonts = ["DejaVuSerif", "DejaVuSans", *(f"Noto Sans {script.title()}" for script in shaped)]
+    fonts += _EAST_ASIAN_FONTS if scripts & _EAST_ASIAN else ()
+    numbers = "\n  ".join(rf"\dgnumber{{{ord(character):04X}}}" for character in characters)
+    tag = _SHAPED[shaped[0]] if shaped else "dflt"
+    return _ANY_SCRIPT.replace("NUMBERS", numbers).replace("TAG", tag).replace("FONTS", ",".join(fonts))

@@ -16,8 +16,8 @@ _BEST = 'color="#1f5fa8", penwidth=2'
 def graph(caption: str, excerpt: Excerpt | None) -> str:
     """The heaviest derivation is blue."""
     lines = [
-        f"label={_quoted(caption, 100)}; labelloc=t; ordering=out; ranksep=0.25",
-        'node [shape=box, style=rounded, height=0.3, fontsize=11]; edge [arrowhead=none, color="gray50"]',
+        f"label={_quoted(caption, 120)}; labelloc=t; ordering=out; ranksep=0.3",
+        'node [shape=box, style=rounded, height=0.3, fontsize=11]; edge [arrowhead=none, headport=n, color="gray50"]',
         *(_forest(excerpt) if excerpt else ()),
     ]
     return "digraph forest {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
@@ -27,7 +27,7 @@ def _forest(excerpt: Excerpt) -> Iterator[str]:
     best = set(next(iter(excerpt.derivations), ()))
     best_items = {item for item, _ in best}
     for item, entry in enumerate(excerpt.entries):
-        look = [_BEST] * (item in best_items) if entry.all_ways else ['shape=plain, fontcolor="#1b5e20"']
+        look = [_BEST] * (item in best_items) if entry.all_ways else ['shape=none, fontcolor="#1b5e20"']
         yield f"n{item} [{', '.join([f'label={_quoted(entry.text)}', *look])}]"
         for number, (rule, children) in enumerate(entry.ways):
             yield from _step(item, f"s{item}_{number}", rule, children, _BEST if (item, number) in best else "")

@@ -109,7 +109,9 @@ function drawChart() {
       const title = items.length ? words.slice(first, first + reach + 1).join(" ") : "";
       row.append(element("td", "", ...cellButtons(items, isCompact ? 0 : ITEMS_IN_A_CELL, title)));
     }
+    if (reach) row.append(Object.assign(element("td", "beyond"), { colSpan: reach }));
   });
+  byId("chart").style.setProperty("--words", words.length);
   byId("chart").className = isCompact ? "compact" : "";
   byId("chart").replaceChildren(...rows.reverse(), element("tr", "", ...words.map((word) => element("th", "", word))));
   const wordless = cellButtons(found.get("") ?? [], ITEMS_IN_A_CELL, "Over no words");
