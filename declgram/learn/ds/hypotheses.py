@@ -23,13 +23,14 @@ _WHY_NONE = "Each word must give exactly one leaf its content, in an order that 
 class Evidence:
     """All the ways to give each word of one sentence a hypothesis."""
 
-    def __init__(self, words: Iterable[str], forest: KeptForest) -> None:
+    def __init__(self, words: Iterable[str], forest: KeptForest, met: dict[Term, Term]) -> None:
+        """`met` holds one copy of each hypothesis so far, which is quicker to look up than an equal term."""
         self.occurrences = Counter(words)
         self._forest = forest
         self._places: dict[str, dict[Term, int]] = defaultdict(dict)
         for place, fact in enumerate(forest.facts):
             if predicate_of(fact).name == "hypothesis":
-                self._places[str(arguments(fact)[0])][fact] = place
+                self._places[str(arguments(fact)[0])][met.setdefault(fact, fact)] = place
 
     def hypotheses(self, word: str) -> Iterable[Term]:
         return self._places[word].keys()
@@ -48,6 +49,7 @@ def evidence_from(
     prover: Prover, examples: Iterable[Example], skip: Callable[[DeclgramError], None]
 ) -> Iterator[Evidence]:
     """A sentence that has no hypothesis, or that meets a limit, is reported to `skip`."""
+    met: dict[Term, Term] = {}
     for words, _, tree, place in examples:
         assert tree
         sentence = " ".join(words)
@@ -57,6 +59,6 @@ def evidence_from(
             skip(LimitError(f"{sentence!r:.80} is skipped: {error.cause}", place, error.advice))
             continue
         if proof.proved:
-            yield Evidence(words, proof.kept())
+            yield Evidence(words, proof.kept(), met)
         else:
             skip(DeclgramError(f"no hypothesis for {sentence!r:.80}, so it is skipped", place, _WHY_NONE))

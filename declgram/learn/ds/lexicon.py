@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from heapq import nlargest
 from typing import NamedTuple
 
 from declgram.formats.ds.formulas import compound
@@ -33,15 +34,9 @@ def entries(estimates: Distributions, most: int) -> list[Entry]:
     """The `most` likeliest of each word. Ties go to the shorter action, then to term order."""
     found = []
     for word, estimate in sorted(estimates.items()):
-        actions: dict[tuple[Term, Term], float] = {}
-        for hypothesis, probability in estimate.items():
-            action = _action(hypothesis)
-            actions[action] = actions.get(action, 0.0) + probability
-        own = [
-            Entry(word, float(f"{probability:.{_DIGITS}g}"), trigger, list_elements(steps)[0])
-            for (trigger, steps), probability in actions.items()
-            if probability
-        ]
+        rounded = {hypothesis: float(f"{probability:.{_DIGITS}g}") for hypothesis, probability in estimate.items()}
+        least = min(nlargest(most, rounded.values()))
+        own = [_entry(word, p, hypothesis) for hypothesis, p in rounded.items() if p and p >= least]
         found += sorted(own, key=_rank)[:most]
     return found
 
@@ -52,10 +47,10 @@ def lexicon_text(listed: Iterable[Entry], without: Sequence[str] = ()) -> str:
     return "\n".join([f"{header_line('.ds')}\n{_PREFACE}{dropped}", *texts])
 
 
-def _action(hypothesis: Term) -> tuple[Term, Term]:
+def _entry(word: str, probability: float, hypothesis: Term) -> Entry:
     _, kind, parts = arguments(hypothesis)
     steps = [step for part in reversed(list_elements(parts)[0]) for step in list_elements(arguments(part)[1])[0]]
-    return compound("req", compound("ty", kind)), make_list(steps)
+    return Entry(word, probability, compound("req", compound("ty", kind)), steps)
 
 
 def _rank(entry: Entry) -> tuple[object, ...]:
