@@ -18,10 +18,10 @@ from declgram.errors import DeclgramError, printable
 from declgram.render.json_lines import encode, json_line
 from declgram.render.prose import brief
 from declgram.render.report import Task
-from declgram.strings.enumeration import sentences
+from declgram.strings.enumeration import listed_from
 from declgram.strings.sampling import draw_from
-from declgram.strings.slots import Words, chosen_words, exact
-from declgram.strings.whole import Language, Mass
+from declgram.strings.slots import Words
+from declgram.strings.whole import Language, Mass, language_of
 
 _UNASKED = 100  # sentences, if nothing bounds the list
 _LOST = "crash or never end"
@@ -58,8 +58,7 @@ def generate(
     _check_choices(click.get_current_context().params)
     options = Options(**given)
     prover = options.load()
-    exactly = exact(prover)
-    language = Language(exactly, chosen_words([exactly], words)[0])
+    language = language_of(prover, words)
     if not prover.weighted and (mass or samples is not None):
         _note("the grammar has no weights, so its alternatives are taken to be equally likely")
     if mass:
@@ -67,7 +66,7 @@ def generate(
     if samples is not None:
         found: Iterable[Words] = draw_from(language, samples, seed or 0, min_length, max_length)
     else:
-        found = sentences(exactly, max_length, min_length=min_length, words=words and language.words)
+        found = listed_from(language, min_length, max_length)
         found = _first_few(iter(found)) if limit is None and max_length is None else islice(found, limit)
     status = _print_json(found, options, prover) if format == "json" else _print_text(found)
     if status == FAILURE and 0 in (samples, limit):

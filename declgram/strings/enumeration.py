@@ -12,8 +12,9 @@ from itertools import count
 
 from declgram.errors import LimitError, warn
 from declgram.prover import Prover
+from declgram.strings.lengths import Lengths
 from declgram.strings.slots import Fitting, Slots, Words, chosen_words, exact, split
-from declgram.strings.whole import Language
+from declgram.strings.whole import Language, language_of
 
 # After so many lengths in a row without a sentence: ask whether there are any more; and if nobody knows, give up.
 _DOUBTFUL_RUN, _HOPELESS_RUN = 4, 16
@@ -23,17 +24,20 @@ def sentences(
     prover: Prover, max_length: int | None = None, *, min_length: int = 0, words: Sequence[str] | None = None
 ) -> Iterator[Words]:
     """Every sentence once, by length and then by the order of its words. With `words`, those made of them alone."""
-    prover = exact(prover)
-    [slot] = chosen_words([prover], words)
+    return listed_from(language_of(prover, words), min_length, max_length)
+
+
+def listed_from(language: Language, min_length: int, max_length: int | None) -> Iterator[Words]:
+    forests = Lengths(language)
     longest: float | None = None
     run = 0
     for length in count(min_length) if max_length is None else range(min_length, max_length + 1):
         run += 1
-        for sentence in _fitting(prover, [slot] * length):
+        for sentence in _fitting(forests, forests.all_of(length)):
             run = 0
             yield sentence
         if run == _DOUBTFUL_RUN and longest is None:
-            longest = _longest(Language(prover, slot))
+            longest = _longest(language)
         if longest is not None and length >= longest:
             return
         if run == _HOPELESS_RUN and longest is None and max_length is None:
@@ -47,10 +51,10 @@ def differences(
 ) -> Iterator[Words]:
     """In the same order, the sentences for which the provers do not all find the same number of derivations."""
     provers = [exact(prover) for prover in provers]
-    slots = chosen_words(provers, words)
+    sides = [Lengths(Language(*each)) for each in zip(provers, chosen_words(provers, words), strict=True)]
     for length in range(max_length + 1):
         found = False
-        for sentence in _differing(provers, [[slot] * length for slot in slots]):
+        for sentence in _differing(sides, [side.all_of(length) for side in sides]):
             found = True
             yield sentence
         if found and only_shortest:
@@ -64,11 +68,11 @@ def _longest(language: Language) -> float | None:
         return None
 
 
-def _fitting(prover: Prover, slots: Slots) -> Iterator[Words]:
+def _fitting(forests: Lengths, slots: Slots) -> Iterator[Words]:
     pending = [iter([slots])]
     while pending:
         for part in pending[-1]:
-            fitting = Fitting(prover, part)
+            fitting = Fitting(forests.prove(part), len(part))
             if (listed := fitting.listed()) is None:
                 pending.append(split(fitting.slots))
                 break
@@ -77,8 +81,8 @@ def _fitting(prover: Prover, slots: Slots) -> Iterator[Words]:
             pending.pop()
 
 
-def _differing(provers: Sequence[Prover], own_slots: Sequence[Slots]) -> Iterator[Words]:
-    fittings = [Fitting(prover, slots) for prover, slots in zip(provers, own_slots, strict=True)]
+def _differing(sides: Sequence[Lengths], own_slots: Sequence[Slots]) -> Iterator[Words]:
+    fittings = [Fitting(side.prove(slots), len(slots)) for side, slots in zip(sides, own_slots, strict=True)]
     marks = {fitting.fingerprint() for fitting in fittings}
     if len(marks) == 1 and None not in marks:
         return
@@ -90,7 +94,7 @@ def _differing(provers: Sequence[Prover], own_slots: Sequence[Slots]) -> Iterato
     own_slots = [fitting.slots for fitting in fittings]
     del fittings  # their forests may be large
     for part in split(slots):
-        yield from _differing(provers, [_within(part, own) for own in own_slots])
+        yield from _differing(sides, [_within(part, own) for own in own_slots])
 
 
 def _within(part: Slots, slots: Slots) -> Slots:

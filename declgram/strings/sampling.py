@@ -19,8 +19,9 @@ from declgram.errors import DeclgramError, LimitError, RefusalError, warn
 from declgram.limits import MAX_TERM_SIZE, reporting
 from declgram.prover import Prover
 from declgram.strings.arcs import misuse, used_arcs
-from declgram.strings.slots import Words, chosen_words, exact, lattice_of
-from declgram.strings.whole import Language
+from declgram.strings.lengths import Lengths
+from declgram.strings.slots import Words
+from declgram.strings.whole import Language, language_of
 from declgram.strings.word_order import OrderUnknown, Visit, WordOrder
 from declgram.terms import order_key
 
@@ -41,8 +42,7 @@ def sample(
 
     Without weights, the facts of each group of parameters are equally likely.
     """
-    prover = exact(prover)
-    return draw_from(Language(prover, chosen_words([prover], words)[0]), n, seed, min_length, max_length)
+    return draw_from(language_of(prover, words), n, seed, min_length, max_length)
 
 
 def draw_from(language: Language, n: int, seed: int, min_length: int, max_length: int | None) -> list[Words]:
@@ -138,7 +138,8 @@ def _by_length(language: Language, random: Random, lengths: range, n: int) -> li
     """The lengths are drawn first, so that only one forest is held at a time."""
     if not n:
         return []
-    logs = [language.prove(lattice_of([language.words] * length)).log_value() for length in lengths]
+    forests = Lengths(language)
+    logs = [language.weighed(forests.prove(forests.all_of(length), "inside")).log_value() for length in lengths]
     if math.inf in logs:
         cause = f"the sentences of {lengths[logs.index(math.inf)]} words weigh infinitely much"
         raise RefusalError(cause, None, "Lower the weights on the grammar's cycle.")
@@ -149,7 +150,7 @@ def _by_length(language: Language, random: Random, lengths: range, n: int) -> li
         turns[length].append(turn)
     drawn: list[Words] = [()] * n
     for length in sorted(turns):
-        drawer = _Drawer(language.prove(lattice_of([language.words] * length)).chart(), random)
+        drawer = _Drawer(language.weighed(forests.prove(forests.all_of(length))).chart(), random)
         for turn in turns[length]:
             arcs = [drawer.arcs[node] for node, _ in drawer.draw(length) or () if node in drawer.arcs]
             if sorted(start for _, start, _ in arcs) != list(range(length)):

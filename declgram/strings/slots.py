@@ -63,12 +63,12 @@ def split(slots: Slots) -> Iterator[Slots]:
 class Fitting:
     """The sentences that fit some slots. Its own `slots` hold only the words that some such sentence has there."""
 
-    def __init__(self, prover: Prover, slots: Slots) -> None:
-        self._proof: Proof = prover.prove(lattice_of(slots))
+    def __init__(self, proof: Proof, length: int) -> None:
+        self._proof = proof
         chart = self._proof.chart()
         self._forest = chart.forest
         self._arcs = used_arcs(chart)
-        self.slots: list[list[str]] = [[] for _ in slots]
+        self.slots: list[list[str]] = [[] for _ in range(length)]
         for word, start, _ in sorted(self._arcs.values()):
             self.slots[start].append(word)
         self.proved = self._proof.proved

@@ -43,10 +43,14 @@ class Mass(NamedTuple):
     crashing: float | None
 
 
+def language_of(prover: Prover, words: Sequence[str] | None = None) -> Language:
+    prover = exact(prover)
+    return Language(prover, chosen_words([prover], words)[0])
+
+
 def mass(prover: Prover) -> Mass:
     """Without weights, the facts of each group of parameters are equally likely."""
-    prover = exact(prover)
-    return Language(prover, chosen_words([prover], None)[0]).mass()
+    return language_of(prover).mass()
 
 
 class Language:
@@ -56,14 +60,15 @@ class Language:
         self.prover = prover
         self.words = words
 
-    def prove(self, lattice: Lattice) -> Proof:
-        return self._weighed(self.prover.prove(lattice, semiring="inside"))
-
     def whole(self) -> Proof:
         """Raises `LimitError`, which names the rule that grows, if there is no end to the items."""
         if isinstance(self._whole, LimitError):
             raise self._whole
         return self._whole
+
+    def weighed(self, proof: Proof) -> Proof:
+        """With equal weights in each group of parameters, if the grammar has none."""
+        return proof.reweighted(self._uniform.get) if self._uniform else proof
 
     def longest(self) -> float:
         """The number of words in the longest sentence, which may be infinite either way."""
@@ -87,10 +92,7 @@ class Language:
         except LimitError as error:
             return LimitError(f"for sentences of every length at once, {error.cause}", error.place, error.advice)
         used_arcs(proof.chart())
-        return self._weighed(proof)
-
-    def _weighed(self, proof: Proof) -> Proof:
-        return proof.reweighted(self._uniform.get) if self._uniform else proof
+        return self.weighed(proof)
 
     @cached_property
     def _groups(self) -> list[list[Term]]:

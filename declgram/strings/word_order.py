@@ -20,11 +20,12 @@ from declgram.limits import Deadline
 from declgram.strings.arcs import arc_of
 from declgram.strings.slots import Words
 from declgram.strings.whole import HERE
-from declgram.terms import Compound, Term, Var, arguments, subterms
+from declgram.terms import Compound, Term, Var, arguments, subterms, variables
 from declgram.terms.unification import canonical, renamed, substitute
 
 # A compound, so that a position still differs from every atom.
 _POSITION = "$position"
+_FORGETS = "forgets where its words lie before they are joined"
 
 Visit: TypeAlias = tuple[int, Step | None]  # a node of a derivation, and its step unless it is a fact
 # shape(Item, stretch(Start, End), ...): an item with variables for its positions, and where its stretches of words lie
@@ -35,7 +36,7 @@ class OrderUnknown(RefusalError):
     """Taking the steps again does not tell the order."""
 
 
-class _Joining(NamedTuple):
+class Joining(NamedTuple):
     """What a step makes. Each of its stretches is a sequence of the children's, numbered from the first child on."""
 
     shape: int
@@ -53,53 +54,63 @@ class WordOrder:
             Deadline(None),
             lambda predicate: [_loosened(item) for item in context.items_of(predicate)],
         )
-        self._shapes: list[Shape] = []
+        self.shapes: list[Shape] = []
         self._numbers: dict[Shape, int] = {}
         self._facts: dict[int, tuple[int, list[Words]]] = {}
-        self._joinings: dict[tuple[object, ...], _Joining] = {}
+        self._joinings: dict[tuple[int, str, tuple[int, ...]], Joining] = {}
 
     def words(self, top_down: Sequence[Visit]) -> Words:
         """Of a derivation that lists each node before its children, and those from the last to the first."""
         done: list[tuple[int, list[Words]]] = []  # a shape, and the words of its stretches
         for node, step in reversed(top_down):
             if step is None:
-                done.append(self._facts.get(node) or self._fact(node))
+                if node not in self._facts:
+                    arc = arc_of(self._chart.term(node))
+                    self._facts[node] = self.shape_of_fact(node), [arc[:1]] if arc else []
+                done.append(self._facts[node])
                 continue
             first = len(done) - len(step.children)
-            shapes = [shape for shape, _ in done[first:]]
-            if (key := (node, step.rule, *shapes)) not in self._joinings:
-                self._joinings[key] = self._joining(self._rules[step.rule], shapes, self._chart.term(node))
-            shape, stretches = self._joinings[key]
+            shape, stretches = self.joining(node, step.rule, tuple(shape for shape, _ in done[first:]))
             below = [words for _, each in done[first:] for words in each]
             done[first:] = [(shape, [sum((below[n] for n in stretch), ()) for stretch in stretches])]
-        [(_, whole)] = done
-        if len(whole) > 1:
-            raise _unknown(self._first_to_forget(top_down), "forgets where its words lie before they are joined")
+        [(shape, whole)] = done
+        self.check_joined(shape)
         return whole[0] if whole else ()
 
-    def _fact(self, node: int) -> tuple[int, list[Words]]:
+    def shape_of_fact(self, node: int) -> int:
         fact = _loosened(self._chart.term(node))
-        arc = arc_of(fact)
-        stretches = [Compound("stretch", arc[1:])] if arc else []
-        self._facts[node] = self._number(canonical(Compound("shape", (fact, *stretches)))), [arc[:1]] if arc else []
-        return self._facts[node]
+        stretches = [Compound("stretch", arc[1:])] if (arc := arc_of(fact)) else []
+        return self._number(canonical(Compound("shape", (fact, *stretches))))
+
+    def joining(self, node: int, rule: str, shapes: tuple[int, ...]) -> Joining:
+        """What a rule makes of children with these shapes, when it concludes the item of this node."""
+        if (key := (node, rule, shapes)) not in self._joinings:
+            self._joinings[key] = self._take_again(self._rules[rule], shapes, self._chart.term(node))
+            item, *stretches = arguments(self.shapes[self._joinings[key].shape])
+            ends = {end for stretch in stretches for end in arguments(stretch)}
+            if len(stretches) > 1 and len(ends.difference(subterms(item))) > 2:  # a sentence has only two ends
+                raise _unknown(self._rules[rule], _FORGETS)
+        return self._joinings[key]
+
+    def check_joined(self, shape: int) -> None:
+        """A goal's words must be one stretch."""
+        if len(arguments(self.shapes[shape])) > 2:
+            name = next(rule for (_, rule, _), joining in self._joinings.items() if joining.shape == shape)
+            raise _unknown(self._rules[name], _FORGETS)
 
     def _number(self, shape: Shape) -> int:
-        if self._numbers.setdefault(shape, len(self._shapes)) == len(self._shapes):
-            self._shapes.append(shape)
+        if self._numbers.setdefault(shape, len(self.shapes)) == len(self.shapes):
+            self.shapes.append(shape)
         return self._numbers[shape]
 
-    def _joining(self, rule: Rule, shapes: list[int], item: Term) -> _Joining:
-        children = [arguments(renamed(self._shapes[shape])) for shape in shapes]
+    def _take_again(self, rule: Rule, shapes: Sequence[int], item: Term) -> Joining:
+        children = [arguments(renamed(self.shapes[shape])) for shape in shapes]
         if HERE not in subterms(item) and all(len(child) == 1 for child in children):
-            return _Joining(self._number(Compound("shape", (item,))), ())
+            return Joining(self._number(Compound("shape", (item,))), ())
         stretches = [stretch for child in children for stretch in child[1:]]
         try:
-            found = {
-                self._joined(conclusion, stretches)
-                for conclusion in self._conclusions(rule, [child[0] for child in children])
-                if canonical(_pinned(conclusion)) == item
-            }
+            conclusions = self._conclusions(rule, [child[0] for child in children], item)
+            found = {self._joined(conclusion, stretches) for conclusion in conclusions}
         except FaultMet:
             found = set()
         finally:
@@ -108,19 +119,28 @@ class WordOrder:
             raise _unknown(rule, "can place the same words in several ways" if found else "looks into its positions")
         return found.pop()
 
-    def _conclusions(self, rule: Rule, children: list[Term]) -> Iterator[Term]:
-        """While each is in hand, the solver's bindings are those that gave it."""
+    def _conclusions(self, rule: Rule, children: list[Term], item: Term) -> Iterator[Term]:
+        """The item, in each way that the rule may place it. While one is in hand, the solver has its bindings."""
         bindings, renaming = self._solver.bindings, Renaming()
 
         def own(term: Term) -> Term:
             return substitute(term, renaming.__getitem__)
 
-        if all(bindings.unify(own(call.term), child) for call, child in zip(rule.antecedents, children, strict=True)):
-            conditions = tuple(map_terms(goal, own) for goal in rule.conditions)
-            for _ in self._solver.solve(conditions, goal_variables(*conditions)):
-                yield bindings.resolve(own(rule.conclusion))
+        for call, child in zip(rule.antecedents, children, strict=True):
+            bindings.unify(own(call.term), child)
+        conditions, conclusion = tuple(map_terms(goal, own) for goal in rule.conditions), own(rule.conclusion)
+        unknowns, mark = goal_variables(*conditions), bindings.mark()
+        if bindings.unify(conclusion, _loosened(renamed(item))):
+            reached = variables(*map(bindings.resolve, unknowns))
+            if not reached or set(reached).isdisjoint(variables(*map(bindings.resolve, [conclusion, *children]))):
+                yield bindings.resolve(conclusion)  # the conditions touch no position, and may be slow to run
+                return
+        bindings.undo(mark)
+        for _ in self._solver.solve(conditions, unknowns):
+            if canonical(_pinned(found := bindings.resolve(conclusion))) == item:
+                yield found
 
-    def _joined(self, conclusion: Term, stretches: list[Term]) -> _Joining:
+    def _joined(self, conclusion: Term, stretches: list[Term]) -> Joining:
         ends = [arguments(self._solver.bindings.resolve(stretch)) for stretch in stretches]
         beginning_at = {start: number for number, (start, _) in enumerate(ends)}
         followed = {end for _, end in ends}
@@ -131,16 +151,7 @@ class WordOrder:
         if sum(map(len, chains)) != len(ends):  # they overlap, or go round in a circle: keep them apart
             chains = [[number] for number in range(len(ends))]
         joined = (Compound("stretch", (ends[chain[0]][0], ends[chain[-1]][1])) for chain in chains)
-        return _Joining(self._number(canonical(Compound("shape", (conclusion, *joined)))), tuple(map(tuple, chains)))
-
-    def _first_to_forget(self, top_down: Sequence[Visit]) -> Rule:
-        """The first rule met whose item no longer mentions any end of some stretch but one; or else the last rule."""
-        for (_, name, *_), (shape, _) in self._joinings.items():
-            item, *stretches = arguments(self._shapes[shape])
-            ends = {end for stretch in stretches for end in arguments(stretch)}
-            if len(stretches) > 1 and len(ends.difference(subterms(item))) > 2:
-                return self._rules[str(name)]
-        return next(self._rules[step.rule] for _, step in top_down if step)
+        return Joining(self._number(canonical(Compound("shape", (conclusion, *joined)))), tuple(map(tuple, chains)))
 
 
 def _unknown(rule: Rule, why: str) -> OrderUnknown:

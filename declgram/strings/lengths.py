@@ -1,0 +1,47 @@
+"""Chooses how to get the forest of all sentences of one length. Both ways give the same derivations."""
+
+from __future__ import annotations
+
+from declgram.errors import LimitError
+from declgram.proof import Proof
+from declgram.strings.slots import Slots, lattice_of
+from declgram.strings.unfolding import Unfolding
+from declgram.strings.whole import HERE, Language
+from declgram.strings.word_order import OrderUnknown
+from declgram.terms import subterms
+
+_CHEAP = 3_000  # items
+_WASTEFUL = 10  # items for each that a sentence uses
+
+
+class Lengths:
+    """The rules run on a lattice, unless that proves wasteful and the whole language can be unfolded instead."""
+
+    def __init__(self, language: Language) -> None:
+        self.language = language
+        self._tried = 1
+        self._is_settled = False
+        self._unfolding: Unfolding | None = None
+
+    def all_of(self, length: int) -> Slots:
+        return [self.language.words] * length
+
+    def prove(self, slots: Slots, semiring: str | None = None) -> Proof:
+        prover = self.language.prover
+        while not self._is_settled and self._tried + 1 < len(slots):
+            self._tried += 1
+            trial = prover.prove(lattice_of(self.all_of(self._tried)))
+            self._is_settled = trial.size.items > _CHEAP
+            if trial.size.items > max(_CHEAP, _WASTEFUL * len(trial.chart().nodes)):
+                self._unfolding = _unfolding(self.language)
+        return self._unfolding.prove(slots) if self._unfolding else prover.prove(lattice_of(slots), semiring=semiring)
+
+
+def _unfolding(language: Language) -> Unfolding | None:
+    """With two positions an item, the lattice stays small enough, and the engine is much the faster."""
+    try:
+        chart = language.whole().chart()
+        has_stretches = any(list(subterms(chart.term(node))).count(HERE) > 2 for node in chart.nodes)
+        return Unfolding(chart, language.prover.limits) if has_stretches else None
+    except (LimitError, OrderUnknown):
+        return None
