@@ -96,17 +96,22 @@ class Learning:
         return [split for split, each in attempts.items() if not self._decompose_at(split, each)]
 
     def _decompose_at(self, split: Split, attempts: Sequence[_Attempt]) -> bool:
+        """Make the attempts in turn, until they have given `beam` results."""
         i, j, k = split
         store, shapes, table = self._store, self._formalism.shapes, self._formalism.decompositions
         trees, left_offers, right_offers = catalan(k - i - 1), self._offers[i, j], self._offers[j, k]
         used: dict[Category, None] = {}
+        room = self._beam
         for base, root, left, right in attempts:
+            if room <= 0:
+                break
             given = root[1] + left[1] + right[1]
             steps, fresh, binds = table[root[0], left[0], right[0]]
             if binds:
                 steps = [step for step in steps if store.commit(step.bindings_of(given, shapes))]
             if not steps:
                 continue
+            room -= len(steps)
             confidence, first_new = base / (trees * len(steps)), store.reserve(fresh)
             if left is _NULL:
                 left_offers.append((confidence, steps, 0, given, first_new))
