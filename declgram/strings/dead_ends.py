@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +12,18 @@ from declgram.errors import LimitError
 from declgram.limits import Limits
 from declgram.prover import Prover
 from declgram.strings.alphabet import alphabet
-from declgram.strings.sink import FIRST, SINK, Arc, chain, check_lattice_safe, exits, into_sink, stand_ins, with_sink
+from declgram.strings.sink import (
+    EVERY_SENTENCE,
+    FIRST,
+    SINK,
+    Arc,
+    chain,
+    check_lattice_safe,
+    exits,
+    into_sink,
+    stand_ins,
+    with_sink,
+)
 
 # An answer is wanted at once, so work beyond these limits is taken to be endless.
 _MODEST = {"max_items": 200_000, "max_depth": 100, "max_memory": 100}
@@ -40,14 +50,13 @@ class DeadEnds:
         self._alphabet = alphabet(prover)
         self._known = frozenset(self._alphabet)
         self._limits = _modest(prover.limits)
-        self._sink = with_sink(prover, self._alphabet, self._limits)
 
     def find(self, words: Sequence[str]) -> DeadEnd:
-        """Raises `LimitError` if not even the shortest continuations can be tried."""
+        """Raises `LimitError` if the sentence meets a limit even with the shortest continuations."""
         seen = stand_ins(words, self._known)
         if not seen:
             return DeadEnd(0)
-        with suppress(LimitError):
+        if self._sink:
             return DeadEnd(_longest_prefix(self._sink, chain(seen), exits(seen)))
         found = None
         for more in _MORE_WORDS:
@@ -69,6 +78,16 @@ class DeadEnds:
         tail = [(word, stops[n], stops[n + 1]) for n in range(more) for word in self._alphabet]
         ways_out = [(word, start, stop) for word, start, _ in exits(seen) for stop in stops]
         return _longest_prefix(self._without_loops, [*chain(seen), *tail], ways_out)
+
+    @cached_property
+    def _sink(self) -> Prover | None:
+        """None if items are unbounded."""
+        trial = with_sink(self._prover, self._alphabet, self._limits)
+        try:
+            trial.prove(EVERY_SENTENCE)
+        except LimitError:
+            return None
+        return trial.with_limits(replace(self._prover.limits, beam=None))
 
     @cached_property
     def _without_loops(self) -> Prover:

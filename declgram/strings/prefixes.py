@@ -4,16 +4,29 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from declgram.errors import LimitError, RefusalError
-from declgram.lattice import Lattice
+from declgram.limits import Limits
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
-from declgram.strings.sink import FIRST, SINK, chain, check_lattice_safe, exits, into_sink, stand_ins, with_sink
+from declgram.strings.sink import (
+    EVERY_SENTENCE,
+    FIRST,
+    SINK,
+    chain,
+    check_lattice_safe,
+    exits,
+    into_sink,
+    stand_ins,
+    with_sink,
+)
 from declgram.terms import Compound
 
-_EVERY_SENTENCE = Lattice([], SINK, SINK)
+# The sink is one position, so its items are about as many as the grammar's facts, or else they never end.
+_SINK_ITEMS = 500_000
+_SINK_ITEMS_PER_FACT = 100
 
 
 class Prefixes:
@@ -27,10 +40,11 @@ class Prefixes:
         self.limits = prover.limits
         self._alphabet = alphabet(prover)
         self._known = frozenset(self._alphabet)
-        self._sink = with_sink(prover, self._alphabet, self.limits)
+        trial = with_sink(prover, self._alphabet, _trial_limits(prover))
+        self.log_z = _log_total(trial, is_open=ANY_OTHER in self._known)
+        self._sink = trial.with_limits(replace(self.limits, beam=None))
         is_pruned = prover.program.pruning or self.limits.beam
         self._unpruned = with_sink(prover, (), self.limits) if is_pruned else prover
-        self.log_z = self._checked_total()
 
     def seen(self, words: Sequence[str]) -> list[str]:
         """The words, or their shapes, up to the first that the grammar does not know."""
@@ -61,29 +75,38 @@ class Prefixes:
 
     def entropy(self, words: Sequence[str]) -> float:
         """In nats, of the derivations of all sentences that begin with these words."""
-        lattice = into_sink(*chain(words)[:-1], exits(words)[-1]) if words else _EVERY_SENTENCE
+        lattice = into_sink(*chain(words)[:-1], exits(words)[-1]) if words else EVERY_SENTENCE
         return self._sink.prove(lattice).value("entropy")
 
-    def _checked_total(self) -> float:
-        try:
-            proof = self._sink.prove(_EVERY_SENTENCE, semiring="inside")
-        except LimitError as error:
-            cause = f"prefix probabilities need finitely many items for all sentences together; {error.cause}"
-            raise LimitError(cause, error.place, error.advice) from None
-        log_z = proof.log_value()
-        if log_z == -math.inf:
-            advice = "`declgram check` finds symbols that derive nothing."
-            raise RefusalError("the grammar has no sentence, so Z is 0 and a prefix has no probability", None, advice)
-        if log_z == math.inf:
-            advice = "Give weights that sum to one for each choice, or learn them with `declgram train`."
-            if not self._unpruned.weighted:
-                advice = f"The grammar has no weights, and infinitely many derivations. {advice}"
-            cause = "the weights of all sentences add up to an infinite Z, so a prefix has no probability"
-            raise RefusalError(cause, None, advice)
-        if ANY_OTHER in self._known and _uses_unlisted_words(proof):
-            cause = "the rules accept words that no file lists, so Z is infinite and a prefix has no probability"
-            raise RefusalError(cause, None, "List the words as facts, such as `vocabulary(dog).`")
-        return log_z
+
+def _trial_limits(prover: Prover) -> Limits:
+    """Unless the user has set a limit, endless items are noticed in seconds rather than minutes."""
+    limits, facts = prover.limits, len(prover.program.facts.written)
+    if limits.max_items != Limits.max_items:
+        return limits
+    return replace(limits, max_items=min(limits.max_items, max(_SINK_ITEMS, _SINK_ITEMS_PER_FACT * facts)))
+
+
+def _log_total(sink: Prover, is_open: bool) -> float:
+    try:
+        proof = sink.prove(EVERY_SENTENCE, semiring="inside")
+    except LimitError as error:
+        cause = f"prefix probabilities need finitely many items for all sentences together; {error.cause}"
+        raise LimitError(cause, error.place, error.advice) from None
+    log_z = proof.log_value()
+    if log_z == -math.inf:
+        advice = "`declgram check` finds symbols that derive nothing."
+        raise RefusalError("the grammar has no sentence, so Z is 0 and a prefix has no probability", None, advice)
+    if log_z == math.inf:
+        advice = "Give weights that sum to one for each choice, or learn them with `declgram train`."
+        if not sink.weighted:
+            advice = f"The grammar has no weights, and infinitely many derivations. {advice}"
+        cause = "the weights of all sentences add up to an infinite Z, so a prefix has no probability"
+        raise RefusalError(cause, None, advice)
+    if is_open and _uses_unlisted_words(proof):
+        cause = "the rules accept words that no file lists, so Z is infinite and a prefix has no probability"
+        raise RefusalError(cause, None, "List the words as facts, such as `vocabulary(dog).`")
+    return log_z
 
 
 def _uses_unlisted_words(proof: Proof) -> bool:

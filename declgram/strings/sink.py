@@ -22,6 +22,7 @@ from declgram.terms import Compound
 from declgram.vocabulary import Vocabulary
 
 SINK, FIRST = 0, 1
+EVERY_SENTENCE = Lattice([], SINK, SINK)
 
 Arc = tuple[str, int, int]
 
