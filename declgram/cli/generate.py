@@ -22,6 +22,7 @@ from declgram.strings.enumeration import listed_from
 from declgram.strings.sampling import draw_from
 from declgram.strings.slots import Words
 from declgram.strings.whole import Language, Mass, language_of
+from declgram.text import decode_argument
 
 _UNASKED = 100  # sentences, if nothing bounds the list
 _LOST = "crash or never end"
@@ -36,6 +37,7 @@ _COUNT = click.IntRange(min=0)
 @click.option("--samples", "--sample", "-n", type=_COUNT, metavar="N", help="Draw N sentences by their weights.")
 @click.option("--seed", type=int, metavar="N", help="Of the samples; 0 by default.")
 @click.option("--mass", is_flag=True, help="Print only what the sentences weigh together, and what crashes.")
+@click.option("--meaning", metavar="FORMULA", help="Only sentences with this formula or tree (Dynamic Syntax).")
 @words_option
 @rules_option
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object a line.")
@@ -47,6 +49,7 @@ def generate(
     samples: int | None,
     seed: int | None,
     mass: bool,
+    meaning: str | None,
     words: list[str] | None,
     format: str,
     **given: Any,
@@ -58,6 +61,10 @@ def generate(
     _check_choices(click.get_current_context().params)
     options = Options(**given)
     prover = options.load()
+    if meaning is not None:
+        from declgram.strings.meaning import with_meaning
+
+        prover = with_meaning(prover, decode_argument(meaning))
     language = language_of(prover, words)
     if not prover.weighted and (mass or samples is not None):
         _note("the grammar has no weights, so its alternatives are taken to be equally likely")
@@ -73,7 +80,7 @@ def generate(
         return SUCCESS
     if status == FAILURE:
         _note("there is no such sentence")
-    elif words is None and (prover.weighted or samples is not None):
+    elif words is None and meaning is None and (prover.weighted or samples is not None):
         _note_crashes(language)
     return status
 

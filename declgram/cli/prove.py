@@ -28,7 +28,8 @@ _PICTURES = ("svg", "latex", "dot", "html")
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
 @lattice_options
-@format_option("conllu", *_PICTURES)
+@click.option("--incremental", is_flag=True, help="Draw the partial tree after each word (Dynamic Syntax).")
+@format_option("conllu", "corpus", *_PICTURES)
 @proving_options
 @beam_option
 def prove(sentences: tuple[str, ...], **given: Any) -> int:
@@ -59,8 +60,9 @@ def _prove(
     k: int | None,
     views: tuple[str, ...],
     format: str,
+    incremental: bool,
 ) -> int:
-    if format == "conllu":
+    if format == "conllu" and not incremental:
         from declgram.cli.conllu import write_with_heads
 
         return write_with_heads(options, prover, sentences, files, views)
@@ -81,6 +83,14 @@ def _prove(
         (Task(line, semirings, k, views, gap=gap) for line in lines),
         (Task(name, semirings, k, views, gap=gap, lattice=lattice) for name, lattice in lattices.items()),
     )
+    if incremental:
+        from declgram.cli.incremental import write_traces
+
+        return write_traces(options, prover, tasks, format)
+    if format == "corpus":
+        from declgram.cli.corpus import write_corpus
+
+        return write_corpus(options, prover, tasks)
     if format in _PICTURES:
         from declgram.cli.pictures import write_pictures
 

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from declgram.derivation.alternatives import alternatives
-from declgram.errors import DeclgramError, WrongKindError
-from declgram.formats.ds import KIND, LEXICAL_ACTION
-from declgram.formats.ds.corpus import LINKS_APART, read_node
+from declgram.errors import DeclgramError
+from declgram.formats.ds import KIND, LEXICAL_ACTION, check_kind
+from declgram.formats.ds.corpus import LINKS_APART, finished_trees
 from declgram.formats.ds.formulas import renumbered
 from declgram.language.listing import Listing
 from declgram.prover import Prover
@@ -56,8 +55,7 @@ class MeaningScore:
 
 def with_top_actions(prover: Prover, top: int | None) -> Prover:
     """Each word keeps its `top` heaviest actions, or all; of equals, the first listed. Link evaluation is off."""
-    if LEXICAL_ACTION not in prover.program.fact_predicates:
-        raise WrongKindError("the model is not a Dynamic Syntax lexicon", None, "Give a .ds file, then the corpus.")
+    check_kind(prover.program, "scoring meanings")
     weights, actions = prover.weights(), defaultdict(list)
     for fact in weights:
         if predicate_of(fact) == LEXICAL_ACTION:
@@ -74,8 +72,8 @@ def judge(workplace: Workplace, _: None, job: tuple[Sequence[str], Term]) -> Out
     words, gold = job
     try:
         proof = workplace.prover.prove(words)
-        parses = alternatives(proof.chart())[:PARSES_TRIED]
+        trees = finished_trees(proof.chart())[:PARSES_TRIED]
     except DeclgramError as error:
         return Outcome(error=str(error))
-    formulae = [renumbered(read_node(arguments(parse.premises[0])[0]).formula) for parse in parses]
+    formulae = [renumbered(tree.formula) for tree in trees]
     return Outcome(proof.unknown_words, proof.proved, renumbered(gold) in formulae)

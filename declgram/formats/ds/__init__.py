@@ -4,11 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from declgram.errors import WrongKindError
 from declgram.formats.ds.lexicon import read_lexicon
 from declgram.formats.kind import Kind
+from declgram.language.program import Program
 from declgram.terms import Predicate, Term, arguments, predicate_of
 
 LEXICAL_ACTION = Predicate("lexical_action", 2)
+
+
+def check_kind(program: Program, purpose: str) -> None:
+    if LEXICAL_ACTION not in program.fact_predicates:
+        raise WrongKindError(f"{purpose} needs a Dynamic Syntax lexicon", None, "Give a .ds file, or try english-ds.")
 
 
 def _words(facts: Iterable[Term]) -> Iterator[str]:

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
+from declgram.derivation.alternatives import alternatives
+from declgram.derivation.chart import Chart
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import Cursor
 from declgram.formats.ds.formulas import (
@@ -94,12 +96,16 @@ def goal_tree(tree: Node) -> Term:
     return compound("goal_tree", term(tree))
 
 
-def read_node(term: Term) -> Node:
-    """From a finished tree as the rules have it."""
+def finished_trees(chart: Chart) -> list[Node]:
+    """A sentence's distinct trees, in the order of their heaviest derivations."""
+    return [_read_node(arguments(parse.premises[0])[0]) for parse in alternatives(chart)]
+
+
+def _read_node(term: Term) -> Node:
     labels, daughters = (list_elements(each)[0] for each in arguments(term))
     values = {predicate_of(label).name: arguments(label)[0] for label in labels if arguments(label)}
     letters = {edge: letter for letter, edge in _EDGES.items()}
-    below = {letters.get(edge, "*"): read_node(node) for edge, node in map(arguments, daughters)}
+    below = {letters.get(edge, "*"): _read_node(node) for edge, node in map(arguments, daughters)}
     return Node(values.get("ty", "_"), values.get("fo", "_"), below)
 
 
