@@ -14,7 +14,7 @@ from declgram.limits import Limits, reporting
 from declgram.terms import Term, predicate_of
 from declgram.terms.unification import Bindings, canonical, renamed, substitute
 
-_SECOND_CHANCE = 1e-3  # of the threshold
+_CHANCES = (1, 1e-1, 1e-2, 1e-3)  # times the threshold; by small steps, since a wider pass can take far more memory
 
 
 class FirstPass:
@@ -35,7 +35,7 @@ class FirstPass:
         if not self._pruning.threshold or total.mantissa == math.inf:
             yield self._handed_on(map(forest.term, nodes))
             return
-        for threshold in (self._pruning.threshold, self._pruning.threshold * _SECOND_CHANCE):
+        for threshold in (self._pruning.threshold * chance for chance in _CHANCES):
             yield self._handed_on(
                 forest.term(node) for node, count in zip(nodes, counts, strict=True) if count > threshold
             )
