@@ -20,6 +20,8 @@ _GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them ga
 _COMMANDS = (
     "prove",
     "test",
+    "explain",
+    "check",
     "compare",
     "generate",
     "surprisal",

@@ -38,6 +38,7 @@ def _parts(files: Mapping[str, Located]) -> dict[str, Located]:
     importer = Importer()
     modules = {name: importer.load(file) for name, file in files.items()}
     imported = {other.source.name for module in modules.values() for other in module.imported}
+    imported |= {file.name for name, file in files.items() if name.startswith("diagnosis/")}  # by explain and check
     return {name: file for name, file in files.items() if file.name in imported and not modules[name].rules}
 
 

@@ -14,6 +14,7 @@ from declgram.cli.batch import reports
 from declgram.cli.lattices import has_weights, lattice_options, read_lattices
 from declgram.cli.options import Options, beam_option, format_option, proving_options, sentence_files
 from declgram.cli.output import console, with_progress, write_error, write_line
+from declgram.cli.profile import Profile, work_of, write_plan
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS, status_of
 from declgram.render.json_lines import json_line
@@ -29,6 +30,8 @@ _PICTURES = ("svg", "latex", "dot", "html")
 @sentence_files
 @lattice_options
 @click.option("--incremental", is_flag=True, help="Draw the partial tree after each word (Dynamic Syntax).")
+@click.option("--profile", is_flag=True, help="Count the items, steps and time of each rule.")
+@click.option("--plan", is_flag=True, help="Print the order in which each rule joins its antecedents.")
 @format_option("conllu", "corpus", *_PICTURES)
 @proving_options
 @beam_option
@@ -40,6 +43,11 @@ def prove(sentences: tuple[str, ...], **given: Any) -> int:
     """
     options = Options(**{field.name: given.pop(field.name) for field in fields(Options)})
     has_input = sentences or given["files"] or given["lattice_files"]
+    if given["profile"] and (given["incremental"] or given["format"] not in ("text", "json")):
+        raise click.UsageError("--profile goes only with --format text or json, and not with --incremental.")
+    if given["plan"] and not has_input:
+        write_plan(options.load(), "text")
+        return SUCCESS
     is_terminal = sys.stdin and sys.stdin.isatty() and sys.stdout.isatty()
     if is_terminal and not has_input and given["format"] in ("text", "json"):
         from declgram.cli.prompt import Prompt
@@ -61,7 +69,11 @@ def _prove(
     views: tuple[str, ...],
     format: str,
     incremental: bool,
+    profile: bool,
+    plan: bool,
 ) -> int:
+    if plan:
+        write_plan(prover, format)
     if format == "conllu" and not incremental:
         from declgram.cli.conllu import write_with_heads
 
@@ -95,12 +107,16 @@ def _prove(
         from declgram.cli.pictures import write_pictures
 
         return write_pictures(options, prover, list(tasks), format, weighted)
-    status = SUCCESS
-    for report in with_progress(reports(options, prover, tasks), total and total + len(lattices)):
+    status, totals = SUCCESS, Profile()
+    measured = (task._replace(draw=work_of) if profile else task for task in tasks)
+    for report in with_progress(reports(options, prover, measured), total and total + len(lattices)):
+        work = totals.add(report.drawn)
         if format == "json":
-            write_line(json_line(report, semirings[0], with_derivations=bool(k)))
+            write_line(json_line(report, semirings[0], bool(k), **work))
         else:
             print_report(console(), report, weighted, views)
         write_error(report)
         status = max(status, status_of(report.proved))
+    for line in totals.lines() if format == "text" else ():
+        write_line(line)
     return status

@@ -1,0 +1,49 @@
+"""`prove --profile` and `prove --plan`"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import click
+
+from declgram import Derivation, Proof, Prover
+from declgram.derivation.chart import RuleWork
+from declgram.errors import printable
+
+
+def write_plan(prover: Prover, format: str) -> None:
+    """Only text has room for it among the results."""
+    click.echo(printable(prover.plan()), err=format != "text")
+
+
+def work_of(proof: Proof, _derivations: list[Derivation]) -> list[RuleWork]:
+    return proof.chart(whole=True).work()
+
+
+class Profile:
+    """What each rule did, over all sentences. What is deduced once for the grammar does not count."""
+
+    def __init__(self) -> None:
+        self._totals: dict[str, RuleWork] = {}
+
+    def add(self, work: list[RuleWork] | None) -> dict[str, object]:
+        """Returns what a sentence's JSON object gains."""
+        for rule, items, steps, seconds in work or ():
+            before = self._totals.get(rule, RuleWork(rule, 0, 0, None))
+            in_all = None if seconds is None else seconds + (before.seconds or 0)
+            self._totals[rule] = RuleWork(rule, before.items + items, before.steps + steps, in_all)
+        return {} if work is None else {"profile": [each._asdict() for each in work]}
+
+    def lines(self) -> Iterator[str]:
+        """The rule with the most steps comes first."""
+        rows = sorted(self._totals.values(), key=lambda each: (-each.steps, each.rule))
+        if not rows:
+            return
+        seconds = [each.seconds for each in rows if each.seconds is not None]
+        steps = sum(each.steps for each in rows)
+        rows.append(RuleWork("in all", sum(each.items for each in rows), steps, sum(seconds) if seconds else None))
+        width = max(len(each.rule) for each in rows)
+        yield f"{'rule':{width}} {'items':>13} {'steps':>15} {'time (ms)':>12}"
+        for each in rows:
+            time = "-" if each.seconds is None else f"{1000 * each.seconds:,.2f}"
+            yield f"{printable(each.rule):{width}} {each.items:13,} {each.steps:15,} {time:>12}"

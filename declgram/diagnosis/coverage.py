@@ -1,0 +1,132 @@
+"""Reads a chart as a linguist would: which words each item covers, and which items are constituents."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+from declgram.derivation.chart import Chart
+from declgram.diagnosis.anatomy import WORD, Anatomy
+from declgram.diagnosis.notes import Notes
+from declgram.language.program import GOALS, LATTICE_FACTS
+from declgram.terms import Compound, Term, arguments, predicate_of, show
+
+Words: TypeAlias = int  # a set of the sentence's words, one bit each, since an item may cover several stretches
+
+
+def stretch(start: int, end: int) -> Words:
+    return (1 << end) - (1 << start)
+
+
+def bounds(words: Words) -> tuple[int, int]:
+    return max(0, (words & -words).bit_length() - 1), words.bit_length()
+
+
+def size_of(term: Term) -> int:
+    return term.size if isinstance(term, Compound) else 1
+
+
+class Coverage:
+    """An item covers the words of one of its derivations, so the rules may keep positions in any way they like."""
+
+    def __init__(self, chart: Chart, sentence: Sequence[str], anatomy: Anatomy, notes: Notes) -> None:
+        self.chart = chart
+        self.sentence = sentence
+        self.anatomy = anatomy
+        self.notes = notes
+        self.terms = {node: chart.forest.term(node) for node in chart.nodes}
+        self.words: dict[int, Words] = {}
+        self.children: dict[int, list[int]] = {}  # in that derivation
+        pending = list(chart.nodes)
+        while pending:  # more than once only for cycles
+            pending = [node for node in pending if not self._cover(node)]
+
+    @cached_property
+    def nodes(self) -> dict[Term, int]:
+        return {term: node for node, term in self.terms.items()}
+
+    @cached_property
+    def items(self) -> list[int]:
+        """Those of the sentence that can be part of a derivation."""
+        wanted = (self.anatomy.of_sentence & self.anatomy.weighed) - LATTICE_FACTS - {*GOALS}
+        return [node for node, term in self.terms.items() if predicate_of(term) in wanted]
+
+    @cached_property
+    def symbols(self) -> dict[int, Term]:
+        """The symbol of each constituent. If the notes name none, every item is one."""
+        known: dict[tuple[Term, ...], Term | None] = {}
+        found = {}
+        for node in self.items:
+            key = self.anatomy.without_positions(term := self.terms[node])
+            if key not in known:
+                known[key] = self.notes.answer("constituent", term)
+            if (symbol := known[key]) is not None:
+                found[node] = symbol
+        return found or {node: self.terms[node] for node in self.items}
+
+    def words_of(self, term: Term) -> Words:
+        return self.words[self.nodes[term]] if term in self.nodes else 0
+
+    def label(self, node: int) -> str:
+        return self.notes.spell(self.symbols.get(node, self.terms[node]))
+
+    def quote(self, words: Words) -> str:
+        """The words between quotes, with dots for those left out in the middle."""
+        start, end = bounds(words)
+        kept = [at for at in range(start, end) if words >> at & 1 or words >> (at - 1) & 1]
+        return '"' + " ".join(self.sentence[at] if words >> at & 1 else "..." for at in kept) + '"'
+
+    def pieces(self, within: Words) -> list[tuple[Words, int | None]]:
+        """From left to right: the largest constituents that do not overlap, and the words that none covers."""
+        found: list[tuple[Words, int | None]] = []
+        for words, node in self._largest_first:
+            if not words & ~within:
+                found.append((words, node))
+                within &= ~words
+        found += [(1 << at, None) for at in range(len(self.sentence)) if within >> at & 1]
+        return sorted(found, key=lambda piece: bounds(piece[0]))
+
+    @cached_property
+    def _largest_first(self) -> list[tuple[Words, int]]:
+        """One constituent for each set of words: the simplest, and of those the one with the most below it."""
+        rivals: dict[Words, list[int]] = {}
+        for node in self.symbols:
+            rivals.setdefault(self.words[node], []).append(node)
+        rivals.pop(0, None)
+        height: dict[int, int] = {}
+        for node, children in self.children.items():
+            height[node] = 1 + max((height[child] for child in children), default=0)
+
+        root = self.notes.answer("root")  # which may stand over anything, and then says little
+
+        def merit(node: int) -> tuple[bool, int, int]:
+            return self.symbols[node] == root, size_of(self.symbols[node]), -height[node]
+
+        def topmost(nodes: list[int]) -> int:
+            best = min(map(merit, nodes))
+            return min((node for node in nodes if merit(node) == best), key=lambda node: show(self.terms[node]))
+
+        order = sorted(rivals, key=lambda words: (-words.bit_count(), words))
+        return [(words, topmost(rivals[words])) for words in order]
+
+    def _cover(self, node: int) -> bool:
+        forest, term = self.chart.forest, self.terms[node]
+        if not forest.steps_of(node):
+            self.words[node], self.children[node] = self._span(term) if predicate_of(term) == WORD else 0, []
+            return True
+        for step in forest.steps_of(node):
+            children = forest.children(step)
+            if all(child in self.words for child in children):
+                words = 0
+                for child in children:
+                    words |= self.words[child]
+                self.words[node], self.children[node] = words, children
+                return True
+        return False
+
+    def _span(self, word: Term) -> Words:
+        match arguments(word):
+            case _, int(start), int(end) if 0 <= start <= end <= len(self.sentence):
+                return stretch(start, end)
+        return 0

@@ -1,0 +1,285 @@
+"""Finds the steps that would have been taken but for one thing.
+
+Each rule is tried again in several loosened forms: with one part of one literal free to differ, with one literal
+absent, or with one condition let off. After Mellish (1989), "Some chart-based techniques for parsing ill-formed input".
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from declgram.backends.engine import FaultMet
+from declgram.backends.python.solver import Database, Solver
+from declgram.diagnosis.anatomy import WORD, Anatomy, slots
+from declgram.diagnosis.clashes import Clash, Failure, LenientSolver, Path, unify_leniently
+from declgram.diagnosis.coverage import Coverage, Words, bounds, stretch
+from declgram.diagnosis.rows import Rows, descend, parts
+from declgram.language.goals import Body, Call, goal_variables
+from declgram.language.program import GOALS, LATTICE_FACTS, Rule
+from declgram.limits import Deadline, LimitMet
+from declgram.terms import NIL, Compound, Term, Var, arguments, is_ground, predicate_of, variables
+from declgram.terms.unification import canonical, renamed
+
+_EFFORT = 60_000  # about one for each row tried; counted rather than timed, so that the output is repeatable
+_POOLS = (40, 300, math.inf)  # how many of the most promising items take part
+_MAX_ANSWERS = 8
+_MAX_PIECES_IN_A_GAP = 4
+
+
+class Mismatch(NamedTuple):
+    """The part at `path` of the literal number `literal` is not what the others, or the rule, ask for."""
+
+    literal: int
+    path: Path
+    clashes: list[Clash]
+
+
+class Absence(NamedTuple):
+    """A fact or an item that is not there. An item would cover the `gap`, which begins `at` a position."""
+
+    term: Term
+    gap: Words = 0
+    at: int | None = None
+
+
+Fault: TypeAlias = Mismatch | Absence | Failure
+
+
+@dataclass
+class Miss:
+    rule: Rule
+    literals: list[Term]  # the facts and items that the rule looks up
+    rows: dict[int, Term]  # what was found, by the number of the literal
+    fault: Fault
+    conclusion: Term
+    words: Words  # those that the conclusion would cover
+    needed: Term | None = None  # the literal of a mismatch, as the rule would have it
+
+
+class _Form(NamedTuple):
+    """A rule, loosened at one literal: at a `path` within it, or if there is none, by doing without it."""
+
+    rule: Rule
+    literals: list[Term]
+    conditions: Body
+    loose: int | None = None
+    path: Path | None = None
+
+
+class _Tired(Exception):
+    pass
+
+
+class NearMisses:
+    def __init__(self, coverage: Coverage) -> None:
+        self._coverage = coverage
+        self._anatomy = coverage.anatomy
+        self._rows = Rows(coverage)
+        program, facts = self._anatomy.program, coverage.chart.context.facts
+        solver = Solver(Database(program), facts, Deadline(None), self._rows.items_of)
+        self._solver = LenientSolver(program, solver)
+        self._bindings = solver.bindings
+        self._edges = sorted({edge for words, _ in coverage.pieces(self._all_words) for edge in bounds(words)} | {0})
+        self._effort = 0
+        self._pool: float = 0
+
+    @property
+    def _all_words(self) -> Words:
+        return stretch(0, len(self._coverage.sentence))
+
+    def find(self) -> list[Miss]:
+        """Each form gets its share of the effort. What an easy one leaves goes to those that are not done."""
+        pending = [(form, 0) for rule in self._anatomy.program.rules for form in _forms(rule, self._anatomy)]
+        found: dict[tuple[int, Path | None, int | None], list[Miss]] = {}
+        left = _EFFORT
+        while pending and left > 0:
+            (form, level), pending = pending[0], pending[1:]
+            share = self._effort = max(left // (len(pending) + 1), _EFFORT // 100)
+            misses, self._pool = found.setdefault((id(form.rule), form.path, form.loose), []), _POOLS[level]
+            with suppress(_Tired):
+                misses.extend(self._try(form))
+                if self._pool < len(self._rows.rank):
+                    pending.append((form, level + 1))
+            self._bindings.undo(0)
+            left -= share - self._effort
+        return [miss for misses in found.values() for miss in misses]
+
+    def _try(self, form: _Form) -> Iterator[Miss]:
+        patterns, free = dict(enumerate(form.literals)), Var()
+        if form.loose is not None and form.path is None:
+            del patterns[form.loose]
+        elif form.loose is not None and form.path is not None:
+            patterns[form.loose] = _with_part(patterns[form.loose], form.path, free)
+        for rows in self._join(self._in_order(patterns), {}):
+            mark = self._bindings.mark()
+            with suppress(FaultMet, LimitMet):  # a helper was given what it never gets in a real step
+                for fault, _ in zip(self._faults(form, free), range(_MAX_ANSWERS), strict=False):
+                    if miss := self._miss(form, list(patterns.values()), rows, fault):
+                        yield miss
+            self._bindings.undo(mark)
+            self._spend(1 + 4 * self._solver.calls)
+            self._solver.calls = 0
+
+    def _in_order(self, patterns: dict[int, Term]) -> list[tuple[int, Term]]:
+        """An item of the sentence first, and then whatever shares most with those before it."""
+        order: list[tuple[int, Term]] = []
+        bound: set[Var] = set()
+
+        def fitness(number: int) -> tuple[int, bool]:
+            own = patterns[number]
+            return len(bound.intersection(variables(own))), predicate_of(own) in self._anatomy.of_sentence
+
+        while len(order) < len(patterns):
+            number = max((each for each in patterns if each not in dict(order)), key=fitness)
+            order.append((number, patterns[number]))
+            bound.update(variables(patterns[number]))
+        return order
+
+    def _join(self, patterns: Sequence[tuple[int, Term]], rows: dict[int, Term]) -> Iterator[dict[int, Term]]:
+        if not patterns:
+            yield rows
+            return
+        (number, pattern), mark = patterns[0], self._bindings.mark()
+        for row in self._rows.candidates(pattern, self._bindings):
+            if self._rows.rank.get(row, 0) >= self._pool:
+                break
+            self._spend(_price(row))
+            if self._bindings.unify(pattern, renamed(row)):
+                yield from self._join(patterns[1:], rows | {number: row})
+            self._bindings.undo(mark)
+
+    def _faults(self, form: _Form, free: Var) -> Iterator[Fault]:
+        if form.loose is None:
+            yield from self._solver.leniently(form.conditions)
+            return
+        literal = form.literals[form.loose]
+        if form.path is None:
+            yield from self._absences(form, literal)
+            return
+        clashes = unify_leniently(descend(literal, form.path)[-1], free, self._bindings)
+        if clashes and not any(self._is_idle(clash, form, form.loose, form.path) for clash in clashes):
+            yield from (Mismatch(form.loose, form.path, clashes) for _ in self._solver.strictly(form.conditions))
+
+    def _is_idle(self, clash: Clash, form: _Form, loose: int, path: Path) -> bool:
+        """It says nothing that another word would fit, or an item elsewhere, or that a list has not come to its end."""
+        sides = (clash.left, clash.right)
+        names = {*clash.within, *(side.name for side in sides if isinstance(side, Compound))}
+        if not names.isdisjoint(self._anatomy.word_wrappers):
+            return True
+        if int in map(type, sides):
+            held = variables(descend(form.literals[loose], path[:1])[-1])
+            return not self._anatomy.positional_variables(form.rule).isdisjoint(held)
+        return NIL in sides and not clash.depth and predicate_of(form.rule.conclusion) not in GOALS
+
+    def _absences(self, form: _Form, literal: Term) -> Iterator[Absence]:
+        if predicate_of(literal) not in self._anatomy.of_sentence:
+            for _ in self._solver.strictly(form.conditions):
+                fact = self._bindings.resolve(literal)
+                if is_ground(fact) and not any(True for _ in self._solver.strictly((Call(fact),))):
+                    yield Absence(fact)
+            return
+        self._fill(literal, set(variables(literal)))
+        if any(self._bindings.walk(value) == NIL != self._rows.usual(slot) for slot, value in slots(literal)):
+            return  # no such item is ever made
+        places = [value for slot, value in slots(literal) if slot in self._anatomy.positions]
+        for start, end in self._gaps(places[0], places[-1]) if len(places) > 1 else ():
+            mark = self._bindings.mark()
+            is_placed = self._bindings.unify(places[0], start) and self._bindings.unify(places[-1], end)
+            if is_placed and (start == end or predicate_of(literal) != WORD):
+                for _ in self._solver.strictly(form.conditions):
+                    yield Absence(self._bindings.resolve(literal), stretch(start, end), start)
+            self._bindings.undo(mark)
+
+    def _gaps(self, first: Term, last: Term) -> list[tuple[int, int]]:
+        """Where an absent item may lie: over no words, one word, or a few of the largest pieces."""
+        length, reach = len(self._coverage.sentence), _MAX_PIECES_IN_A_GAP
+        gaps: list[tuple[int, int]] = []
+        match self._bindings.walk(first), self._bindings.walk(last):
+            case int(start), int(end):
+                gaps = [(start, end)]
+            case int(start), Var():
+                gaps = [(start, end) for end in (start, start + 1, *[e for e in self._edges if e > start][:reach])]
+            case Var(), int(end):
+                gaps = [(start, end) for start in (end, end - 1, *[e for e in self._edges if e < end][-reach:])]
+        return [(start, end) for start, end in dict.fromkeys(gaps) if 0 <= start <= end <= length]
+
+    def _fill(self, literal: Term, unknown: set[Var]) -> None:
+        for slot, value in slots(literal):
+            is_open = value in unknown and self._bindings.walk(value) is value and slot not in self._anatomy.positions
+            if is_open and (usual := self._rows.usual(slot)) is not None:
+                self._bindings.unify(value, usual)
+
+    def _miss(self, form: _Form, matched: list[Term], rows: dict[int, Term], fault: Fault) -> Miss | None:
+        rule, coverage = form.rule, self._coverage
+        words = fault.gap if isinstance(fault, Absence) else 0
+        for own in (coverage.words_of(row) for number, row in rows.items() if number < len(rule.antecedents)):
+            if words & own:
+                return None
+            words |= own
+        if predicate_of(rule.conclusion) in GOALS and words != self._all_words:
+            return None
+        conclusion = self._conclusion(rule, matched)
+        if conclusion is None or conclusion in coverage.nodes:
+            return None
+        needed = self._bindings.resolve(form.literals[fault.literal]) if isinstance(fault, Mismatch) else None
+        return Miss(rule, form.literals, rows, fault, conclusion, words, needed)
+
+    def _conclusion(self, rule: Rule, matched: list[Term]) -> Term | None:
+        """None if it leaves open what the failed part would have told it, and so would fit anywhere."""
+        owed = set(goal_variables(*rule.antecedents, *rule.conditions)) - self._anatomy.position_variables(rule)
+        mark = self._bindings.mark()
+        self._fill(rule.conclusion, owed)
+        conclusion = self._bindings.resolve(rule.conclusion)
+        self._bindings.undo(mark)
+        self._spend(3 * _price(conclusion))
+        if is_ground(conclusion):
+            return conclusion
+        inner = variables(*(value for slot, value in slots(conclusion) if slot not in self._anatomy.positional))
+        known = {*variables(*map(self._bindings.resolve, matched), rule.conclusion)}
+        return canonical(conclusion) if known.issuperset(inner) and owed.isdisjoint(variables(conclusion)) else None
+
+    def _spend(self, effort: int) -> None:
+        self._effort -= effort
+        if self._effort < 0:
+            raise _Tired
+
+
+def _price(row: Term) -> int:
+    return 1 + row.size // 12 if isinstance(row, Compound) and not row.ground else 1
+
+
+def _with_part(term: Term, path: Path, part: Term) -> Term:
+    if not path:
+        return part
+    assert isinstance(term, Compound)
+    index, args = path[0], term.args
+    return Compound(term.name, (*args[:index], _with_part(args[index], path[1:], part), *args[index + 1 :]))
+
+
+def _forms(rule: Rule, anatomy: Anatomy) -> Iterator[_Form]:
+    if not anatomy.needs_sentence(rule) or predicate_of(rule.conclusion) not in anatomy.weighed:
+        return
+    # Lookups may be taken in any order, but only up to the first helper. Open facts are always there.
+    early = next((n for n, goal in enumerate(rule.conditions) if not anatomy.is_lookup(goal)), len(rule.conditions))
+    listed = tuple(call for call in rule.antecedents if call.predicate not in anatomy.program.open_predicates)
+    literals = [goal.term for goal in (*listed, *rule.conditions[:early]) if isinstance(goal, Call)]
+    form = _Form(rule._replace(antecedents=listed), literals, rule.conditions[early:])
+    if form.conditions:
+        yield form
+    placed = anatomy.position_variables(rule)
+    words = {arguments(literal)[0] for literal in literals if predicate_of(literal) == WORD}
+    uses = Counter(part for literal in literals for _, part in parts(literal) if isinstance(part, Var))
+    of_sentence = [call for call in listed if call.predicate in anatomy.of_sentence]
+    for number, literal in enumerate(literals):
+        predicate = predicate_of(literal)
+        if predicate not in anatomy.of_sentence or (number < len(listed) and len(of_sentence) > 1):
+            yield form._replace(loose=number)
+        for path, part in parts(literal) if predicate not in LATTICE_FACTS else ():
+            is_tied = not isinstance(part, Var) or uses[part] > 1
+            if is_tied and (predicate, path[0]) not in anatomy.positions and not {*variables(part)} & {*placed, *words}:
+                yield form._replace(loose=number, path=path)
