@@ -30,7 +30,7 @@ SAVED = {
     "blank lines and tabs": lambda text: ("\n" + text.replace("\n", "\t\n \n")).encode(),
     "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
-    "windows-1252": lambda text: text.replace("caf", "\u20ac caf").encode("cp1252"),
+    "windows-1252": lambda text: re.sub("(?<=[#%*] )caf", "\u20ac caf", text).encode("cp1252"),
     "arrows": lambda text: re.sub("-+>", "\u2192", text).encode(),
     "no last newline": lambda text: text.rstrip().encode(),
 }

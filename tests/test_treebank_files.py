@@ -1,7 +1,6 @@
 """The readers of Penn brackets: treebanks, and tree substitution grammars."""
 
 import random
-import unicodedata
 import warnings
 from contextlib import suppress
 
@@ -14,6 +13,7 @@ from declgram.evaluate.brackets import score_brackets
 from declgram.formats.treebank import read_trees, tagged_words
 from declgram.formats.tsg import read_tsg
 from declgram.learn.treebank import estimate_dop, estimate_left_corner, estimate_pcfg, read_treebank
+from tests.test_files import SAVED
 
 MERGED = """*x*x*x*x*x*x*x*x*x*x*x*x*x*x*x*x*x*x*x
 *x*   Copyright (C) 1995           *x*
@@ -31,28 +31,17 @@ CLEAN = [
     "(FRAG (NN café) (NN %))",
 ]
 TSG = "# café\n%start S\n(S NP! (VP soñó '')) [1]\n(NP él) [1/4]  (NP 'hey!' NP↓) [0.75]\n"
-SAVED_AS = {
-    "plain": str.encode,
-    "bom": lambda text: text.encode("utf-8-sig"),
-    "utf-16": lambda text: text.encode("utf-16"),
-    "utf-16 without a mark": lambda text: text.encode("utf-16-be"),
-    "windows": lambda text: text.replace("↓", "!").replace("\n", "\r\n").encode("cp1252"),
-    "cr": lambda text: text.replace("\n", "\r").encode(),
-    "decomposed": lambda text: unicodedata.normalize("NFD", text).encode(),
-    "no-break spaces": lambda text: text.replace(" ", "\xa0").encode(),
-    "blank lines and tabs": lambda text: text.replace("\n", "\t\n\n").encode(),
-    "no last line end": lambda text: text.rstrip().encode(),
-}
 
 
 def read(*paths, **options):
     return [str(tree) for tree in read_treebank(*paths, **options)]
 
 
-@pytest.mark.parametrize("way", SAVED_AS)
+@pytest.mark.parametrize("way", SAVED)
 def test_files_as_people_save_them(write, way):
-    assert read(write("T.MRG", SAVED_AS[way](MERGED))) == CLEAN
-    prover = declgram.load(write("G.TSG", SAVED_AS[way](TSG)), backend="python")
+    assert read(write("T.MRG", SAVED[way](MERGED))) == CLEAN
+    text = TSG.replace("↓", "!") if way in ("latin-1", "windows-1252") else TSG
+    prover = declgram.load(write("G.TSG", SAVED[way](text)), backend="python")
     (best,) = prover.prove("hey! él soñó").analyses(2)
     assert (str(best.tree), best.weight) == ("(S (NP hey! (NP él)) (VP soñó))", pytest.approx(3 / 16))
 
