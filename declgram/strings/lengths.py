@@ -10,7 +10,7 @@ from declgram.strings.whole import HERE, Language
 from declgram.strings.word_order import OrderUnknown
 from declgram.terms import subterms
 
-_CHEAP = 3_000  # items
+_TRIFLING, _DEAR = 500, 20_000  # items: below the first no waste matters, and above the second trials end
 _WASTEFUL = 10  # items for each that a sentence uses
 
 
@@ -31,9 +31,9 @@ class Lengths:
         while not self._is_settled and self._tried + 1 < len(slots):
             self._tried += 1
             trial = prover.prove(lattice_of(self.all_of(self._tried)))
-            self._is_settled = trial.size.items > _CHEAP
-            if trial.size.items > max(_CHEAP, _WASTEFUL * len(trial.chart().nodes)):
-                self._unfolding = _unfolding(self.language)
+            is_wasteful = trial.size.items > max(_TRIFLING, _WASTEFUL * len(trial.chart().nodes))
+            self._is_settled = is_wasteful or trial.size.items > _DEAR
+            self._unfolding = _unfolding(self.language) if is_wasteful else None
         return self._unfolding.prove(slots) if self._unfolding else prover.prove(lattice_of(slots), semiring=semiring)
 
 
