@@ -12,10 +12,10 @@ from declgram.formats.conllu import EMPTY, TAG_COLUMNS, Sentence
 from declgram.language.imports import Importer
 from declgram.learn.ccg_induction.setup import BUILT_IN_SEEDS, Setup
 from declgram.shipped import locate
-from declgram.terms import Predicate, arguments, list_elements, predicate_of
+from declgram.terms import Predicate, arguments, predicate_of
 
 SEED = Predicate("seed", 2)
-_TAG_SET = Predicate("tag_set", 1)
+_CLASS = Predicate("class", 2)
 _OWN_SEEDS = "Write lines such as seed('NOUN', n). and seed('VERB', s). in a file, and name it with --seeds."
 
 
@@ -23,7 +23,7 @@ class Seeds(NamedTuple):
     file: str | Path
     column: str
     seeded_words: int
-    unknown_tags: dict[str, int]  # those outside the file's `tag_set`, if it has one, with their numbers of words
+    unknown_tags: dict[str, int]  # if the file gives classes: the tags that have none, with their numbers of words
 
 
 def choose_seeds(sentences: Sequence[Sentence], setup: Setup) -> Seeds:
@@ -49,7 +49,7 @@ def _tags(sentences: Sequence[Sentence], column: str) -> Counter[str]:
 
 def _fit(file: str | Path, column: str, tags: Counter[str]) -> Seeds:
     seeded = {tag for tag, _ in stated(SEED, file)}
-    expected = {tag for (listed,) in stated(_TAG_SET, file) for tag in list_elements(listed)[0]}
+    expected = {tag for tag, _ in stated(_CLASS, file)}
     unknown = {tag: count for tag, count in tags.most_common() if expected and tag not in expected | seeded}
     return Seeds(file, column, sum(count for tag, count in tags.items() if tag in seeded), unknown)
 
