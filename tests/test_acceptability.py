@@ -55,7 +55,7 @@ def test_missing_link_scores_near_0_on_shuffled_labels(write):
     pairs = list(relabelled(((int(len(each.split()) == 2), each) for each in sentences), 1))
     write("train.tsv", cola(pairs[:400]))
     write("gold.tsv", cola(pairs[400:]))
-    (result,) = json_lines(evaluate(MODEL, "-o", "rows"))
+    (result,) = json_lines(evaluate(MODEL, "-o", "rows", "--backend", "python"))
     rows = [json.loads(line) for line in Path("rows").read_text().splitlines()]
     assert abs(result["mcc"]) < 7
     assert len(rows) == result["sentences"] == 2000

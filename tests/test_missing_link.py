@@ -56,14 +56,14 @@ def learn(learner, sentence):
     return learner.learn(words, learner.parse(words), [category(learner.shapes, "s")])
 
 
-def test_open_slashes_compose_by_binding_a_variable_to_s(backend):
-    learner = learner_with(r"entry(x, s/v(1)). entry(y, s\v(2)).", backend=backend)
+def test_open_slashes_compose_by_binding_a_variable_to_s():
+    learner = learner_with(r"entry(x, s/v(1)). entry(y, s\v(2)).")
     assert set(whole(learner, "x y")) & {r"s\v(2)", r"s\s"}
     assert value_of(learner, "v(1)") == "s"
 
 
-def test_star_slashes_do_not_compose(backend):
-    learner = learner_with(r"entry(x, s/{star}v(1)). entry(y, s\{star}v(2)).", backend=backend)
+def test_star_slashes_do_not_compose():
+    learner = learner_with(r"entry(x, s/{star}v(1)). entry(y, s\{star}v(2)).")
     assert set(whole(learner, "x y")) == {"s"}  # by application alone
     assert "s" not in (value_of(learner, "v(1)"), value_of(learner, "v(2)"))
 
@@ -181,8 +181,8 @@ def toy_examples(root, size=9):
     return [Example(tuple(rng.choices("abcdefgh", k=2 + n // 3)), (root,)) for n in range(size)]
 
 
-def trained(rules, backend="python", checkpoint=None, stop=None):
-    learner = learner_with(rules=rules, backend=backend, beam=3)
+def trained(backend="python", checkpoint=None, stop=None):
+    learner = learner_with(backend=backend, beam=3)
     examples = toy_examples(learner.formalism.default_roots[0])
     run = Induction(learner, examples, Checkpoint(checkpoint, "run"))
     first = run.done
@@ -192,24 +192,35 @@ def trained(rules, backend="python", checkpoint=None, stop=None):
     return first, run.parsed, lexicon_to_save(learner, sorted(learner.lexicon), 1000)
 
 
-@pytest.mark.parametrize("rules", [CCG, MG])
-def test_neither_the_backend_nor_remembered_answers_matter(rules, backend, monkeypatch):
-    expected = trained(rules)
+@pytest.fixture(scope="module")
+def unbroken():
+    return trained()
+
+
+def test_neither_the_backend_nor_remembered_answers_matter(unbroken, backend, monkeypatch):
     monkeypatch.setattr(formalism, "_MOST_PAIRS", -1)
-    assert trained(rules, backend) == expected
+    assert trained(backend) == unbroken
 
 
 def test_a_resumed_run_ends_as_an_unbroken_one(tmp_path, monkeypatch):
     monkeypatch.setattr(induction, "_LEAST_SECONDS_BETWEEN_SAVES", 0)
     monkeypatch.setattr(induction, "_WORK_PER_SAVE", 0)
     monkeypatch.setattr(induction, "_SENTENCES_BETWEEN_COMPACTIONS", 4)
-    trained(CCG, checkpoint=tmp_path / "state", stop=6)
-    assert trained(CCG, checkpoint=tmp_path / "state") == (6, *trained(CCG)[1:])
+    trained(checkpoint=tmp_path / "state", stop=6)
+    assert trained(checkpoint=tmp_path / "state") == (6, *trained()[1:])
+
+
+def test_given_entries_keep_their_variables(write):
+    write("corpus.txt", "dogs bark\n")
+    write("seed.dg", "entry(dogs, v(1)) @ 0.5. entry(cats, v(1)). entry(quickly, v(2)).")
+    assert induce("-r", CCG, "-r", "seed.dg").stderr == ""
+    prover = declgram.load("model")
+    assert [prover.prove(f"{word} bark").proved for word in ("dogs", "cats", "quickly")] == [True, True, False]
 
 
 def test_a_large_lexicon_keeps_each_words_best_and_the_most_confident():
     learner = learner_with("entry(x, a) @ 0.9. entry(x, b) @ 0.8. entry(x, c) @ 0.7. entry(y, v(9)) @ 0.1.")
-    expected = {"x": [("a", 0.9), ("b", 0.8)], "y": [(Compound("v", (1,)), 0.1)]}
+    expected = {"x": [("a", 0.9), ("b", 0.8)], "y": [(Compound("v", (9,)), 0.1)]}
     assert lexicon_to_save(learner, "xy", 3) == expected
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from declgram import DeclgramError, Prover
 from declgram.learn.missing_link.formalism import is_formalism, stated
-from declgram.learn.missing_link.learner import BEAM, MAX_LENGTH, Learner
+from declgram.learn.missing_link.learner import BEAM, LONGEST, MAX_LENGTH, Learner
 from declgram.workers import Workplace
 
 _MAX_LENGTH_OF_OTHERS = 40
@@ -49,14 +49,13 @@ def _is_unknown(prover: Prover, word: str) -> bool:
 def read(workplace: Workplace, max_length: int, words: Sequence[str]) -> Reading:
     """A job for a pool. A sentence that is too long, or meets a limit, counts as having no S."""
     prover = workplace.prover
-    if len(words) > min(max_length, prover.limits.max_words):
-        return Reading(Features(len(words)), too_long=True)
     if "learner" not in workplace.kept:
         workplace.kept["learner"] = Learner(prover, _beam(prover)) if is_formalism(prover) else None
+    learner = workplace.kept["learner"]
+    if len(words) > min(max_length, LONGEST if learner else prover.limits.max_words):
+        return Reading(Features(len(words)), too_long=True)
     try:
-        if learner := workplace.kept["learner"]:
-            return _by_missing_link(learner, prover, words)
-        return _by_grammar(prover, words)
+        return _by_missing_link(learner, prover, words) if learner else _by_grammar(prover, words)
     except DeclgramError as error:
         return Reading(Features(len(words)), error=str(error))
 

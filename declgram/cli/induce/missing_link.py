@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from declgram import DeclgramError, Prover, Term
+from declgram import Compound, DeclgramError, Prover, Term
 from declgram.backends.choice import BACKENDS
 from declgram.cli.destination import check_output
 from declgram.cli.output import write_line
@@ -23,9 +23,9 @@ from declgram.learn.checkpoint import Checkpoint, checkpoint_beside, fingerprint
 from declgram.learn.missing_link.categories import Shapes
 from declgram.learn.missing_link.cells import Cell
 from declgram.learn.missing_link.corpus import Corpus, read_corpus
-from declgram.learn.missing_link.formalism import not_a_formalism, stated
+from declgram.learn.missing_link.formalism import not_a_formalism
 from declgram.learn.missing_link.induction import Induction, Lesson
-from declgram.learn.missing_link.learner import BEAM, MAX_LENGTH, Learner
+from declgram.learn.missing_link.learner import BEAM, LONGEST, MAX_LENGTH, Learner
 from declgram.learn.missing_link.model import MAX_ENTRIES, check_model, lexicon_to_save, save_model
 from declgram.learn.training.recipe import Recipe
 from declgram.terms import show
@@ -33,6 +33,7 @@ from declgram.terms import show
 _DEFAULT_RULES = "missing-link/ccg"
 _WORDS_SHOWN = 30
 _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "show_default": True}
+_LENGTH = _POSITIVE | {"type": click.IntRange(1, LONGEST)}
 
 
 @click.command("missing-link")
@@ -42,7 +43,7 @@ _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "sho
 @click.option("--without", multiple=True, metavar="RULE", help="Drop the rule of this name.")
 @click.option("--root", "roots", multiple=True, metavar="CATEGORY", help="For the sentences that name none.")
 @click.option("--beam", default=BEAM, help="Categories kept in a cell, and for a word.", **_POSITIVE)
-@click.option("--max-length", default=MAX_LENGTH, help="Leave out sentences of more words.", **_POSITIVE)
+@click.option("--max-length", default=MAX_LENGTH, help="Leave out sentences of more words.", **_LENGTH)
 @click.option("--max-entries", default=MAX_ENTRIES, help="Save only the most confident.", **_POSITIVE)
 @click.option("--seed", type=int, default=0, show_default=True, metavar="N", help="Orders sentences of one length.")
 @click.option("--trace", is_flag=True, help="Show each cell's learn values above its parse values.")
@@ -92,7 +93,8 @@ def missing_link(
     commonest = Counter(word for example in corpus.examples for word in example.words).most_common()
     lexicon = lexicon_to_save(learner, [word for word, _ in commonest], max_entries)
     starts = dict.fromkeys(root for example in corpus.examples for root in example.roots)
-    save_model(output, recipe, [root for root in starts if root not in stated(prover, "start")], beam, lexicon)
+    facts = [Compound("beam", (beam,)), *(Compound("start", (root,)) for root in starts)]
+    save_model(output, recipe, [fact for fact in facts if fact not in prover.program.facts.written], lexicon)
     checkpoint.remove()
     summary = {
         "sentences": len(examples),

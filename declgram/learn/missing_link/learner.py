@@ -16,6 +16,7 @@ from declgram.terms import Predicate, abbreviate, arguments, is_ground
 
 BEAM = 50
 MAX_LENGTH = 10
+LONGEST = 100  # words that may be asked for: a chart of so many takes minutes, and its confidences near underflow
 
 
 class Learner:
@@ -28,6 +29,8 @@ class Learner:
         self.store = Store(self.shapes, self.formalism.max_size)
         self.lexicon: dict[str, Confidences] = {}  # it may lag behind the store, so read it through `entry`
         self._read_entries(prover)
+        given = (n for values in self.lexicon.values() for _, variables in values for n in variables)
+        self.first_variable = self.store.next_variable = max(given, default=0) + 1
 
     def entry(self, word: str) -> Cell:
         return Cell(self.lexicon.get(word, {}), self.beam).resolved(self.store)
@@ -73,6 +76,4 @@ class Learner:
                 advice = "An entry has a word, a category with variables such as v(7), and a confidence of at most 1."
                 raise DeclgramError(f"cannot learn from {abbreviate(fact)}", facts.written[fact].place, advice)
             if confidence:
-                category = self.shapes.of_term(term)
-                self.lexicon.setdefault(word, {})[category] = confidence
-                self.store.next_variable = max(self.store.next_variable, max(category[1], default=-1) + 1)
+                self.lexicon.setdefault(word, {})[self.shapes.of_term(term)] = confidence

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
+from operator import itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypeAlias
@@ -13,6 +14,8 @@ from typing import TypeAlias
 from declgram import Compound, Term
 from declgram.formats.saving import check_savable, save_weights
 from declgram.formats.statements import statement
+from declgram.learn.missing_link.categories import Category
+from declgram.learn.missing_link.cells import Cell
 from declgram.learn.missing_link.learner import Learner
 from declgram.learn.training.recipe import Recipe
 
@@ -27,22 +30,23 @@ grammar missing_link.
 
 
 def lexicon_to_save(learner: Learner, words: Iterable[str], max_entries: int) -> Lexicon:
-    """Each word's best category, and the most confident of the others. Variables are numbered anew, from 1."""
-    ranked = {word: [each for each in learner.entry(word).values.items() if each[1]] for word in words}
-    others = [(word, confidence) for word, entries in ranked.items() for _, confidence in entries[1:]]
-    kept = dict.fromkeys(ranked, 1)
-    for word, _ in sorted(others, key=lambda each: -each[1])[: max(0, max_entries - len(ranked))]:
-        kept[word] += 1
-    numbers = count(1)
-    names: defaultdict[int, Term] = defaultdict(lambda: Compound("v", (next(numbers),)))
-    for word, entries in ranked.items():  # terms are built from the right, but read from the left
-        for (_, variables), _ in entries[: kept[word]]:
-            for variable in variables:
-                names[variable]
+    """The learner's own variables are numbered anew, as they appear. Those of entries that it was given stay."""
+    kept = _most_confident({word: learner.entry(word) for word in words}, max_entries)
+    variables = dict.fromkeys(n for entries in kept.values() for (_, each), _ in entries for n in each)
+    own = [n for n in variables if n >= learner.first_variable]
+    numbers = {n: n for n in variables} | dict(zip(own, count(learner.first_variable)))
     return {
-        word: [(learner.shapes.term(category, names.__getitem__), p) for category, p in entries[: kept[word]]]
-        for word, entries in ranked.items()
+        word: [(learner.shapes.term((shape, tuple(numbers[n] for n in each))), p) for (shape, each), p in entries]
+        for word, entries in kept.items()
     }
+
+
+def _most_confident(cells: dict[str, Cell], max_entries: int) -> dict[str, list[tuple[Category, float]]]:
+    """Each word's best category, and the best of all the others."""
+    ranked = {word: list(cell.values.items()) for word, cell in cells.items()}
+    others = sorted(((word, p) for word in ranked for _, p in ranked[word][1:]), key=itemgetter(1), reverse=True)
+    more = Counter(word for word, _ in others[: max(0, max_entries - len(ranked))])
+    return {word: entries[: 1 + more[word]] for word, entries in ranked.items()}
 
 
 def check_model(out: Path, recipe: Recipe) -> None:
@@ -50,11 +54,12 @@ def check_model(out: Path, recipe: Recipe) -> None:
         check_savable(grammar, out, recipe.rules)
 
 
-def save_model(out: Path, recipe: Recipe, roots: Sequence[Term], beam: int, lexicon: Lexicon) -> None:
+def save_model(out: Path, recipe: Recipe, facts: Sequence[Term], lexicon: Lexicon) -> None:
+    """The `facts` stand before the entries."""
     weights: dict[Term, float] = {
         Compound("entry", (word, category)): confidence for word in lexicon for category, confidence in lexicon[word]
     }
-    with _without_entries([Compound("beam", (beam,)), *(Compound("start", (root,)) for root in roots)]) as grammar:
+    with _without_entries(facts) as grammar:
         save_weights(grammar, out, weights, rules=recipe.rules, without=recipe.without)
 
 
