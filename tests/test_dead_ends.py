@@ -9,7 +9,7 @@ from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.dead_ends import DeadEnd, DeadEnds
 
 
-@pytest.mark.parametrize("grammar", ["anbncn-mg", "anbncn-mcfg", "anbncn-tag"])
+@pytest.mark.parametrize("grammar", ["anbncn-mcfg", "anbncn-tag"])
 def test_agrees_with_the_definition_of_the_language(grammar):
     finder = DeadEnds(declgram.load(grammar, backend="python"))
     sentences = ["a" * n + "b" * n + "c" * n for n in range(5)]

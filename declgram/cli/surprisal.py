@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from declgram.cli.destination import check_output
-from declgram.cli.options import Options, engine_options, sentence_files
+from declgram.cli.options import Options, engine_options, rules_option, sentence_files
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import SUCCESS, status_of
@@ -29,10 +29,15 @@ _prefixes_of = lru_cache(maxsize=1)(Prefixes)  # the sink is solved once in each
 @click.argument("grammar")
 @click.argument("sentences", nargs=-1, metavar="[SENTENCE]...")
 @sentence_files
-@click.option("-r", "--rules", multiple=True, metavar="RULES", help="A rule file or shipped name. Several are united.")
+@rules_option
 @click.option("--entropy", is_flag=True, help="Also the entropy of the derivations, and each word's reduction of it.")
 @click.option(
-    "--next", "next_words", type=click.IntRange(min=0), default=0, metavar="N", help="Also the N likeliest next words."
+    "--next",
+    "next_words",
+    type=click.IntRange(0, 10**6),
+    default=0,
+    metavar="N",
+    help="Also the N likeliest next words.",
 )
 @click.option(
     "--format", type=click.Choice(["text", "json", "csv"]), default="text", help="csv has a row for each word."

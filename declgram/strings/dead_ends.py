@@ -27,6 +27,7 @@ from declgram.strings.sink import (
 
 # An answer is wanted at once, so work beyond these limits is taken to be endless.
 _MODEST = {"max_items": 200_000, "max_depth": 100, "max_memory": 100}
+_SINK_ITEMS, _SINK_ITEMS_PER_FACT = 20_000, 10
 _MORE_WORDS = (0, 1, 2, 3, 4, 6, 8)
 
 
@@ -82,7 +83,9 @@ class DeadEnds:
     @cached_property
     def _sink(self) -> Prover | None:
         """None if items are unbounded."""
-        trial = with_sink(self._prover, self._alphabet, self._limits)
+        items = _SINK_ITEMS + _SINK_ITEMS_PER_FACT * len(self._prover.program.facts.written)
+        limits = replace(self._limits, max_items=min(items, self._prover.limits.max_items))
+        trial = with_sink(self._prover, self._alphabet, limits)
         try:
             trial.prove(EVERY_SENTENCE)
         except LimitError:

@@ -9,7 +9,7 @@ from heapq import nlargest
 from itertools import pairwise, takewhile
 from typing import NamedTuple
 
-from declgram.errors import RefusalError
+from declgram.errors import DeclgramError, RefusalError
 from declgram.limits import Deadline, reporting
 from declgram.strings.prefixes import Prefixes
 from declgram.text import normalise
@@ -58,6 +58,8 @@ class Reading:
 
 def read(prefixes: Prefixes, sentence: str | Sequence[str], *, entropy: bool = False, next_words: int = 0) -> Reading:
     """The sentence is text to split at white space, or a list of words. It need not be complete."""
+    if next_words < 0:
+        raise DeclgramError(f"next_words must be at least 0, not {next_words}")
     words = normalise(sentence).split() if isinstance(sentence, str) else list(map(normalise, sentence))
     deadline = Deadline(prefixes.limits.timeout)
     seen = prefixes.seen(words)
