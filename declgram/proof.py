@@ -121,7 +121,9 @@ class Proof:
         """For Jupyter: the verdict, and the heaviest derivation if there is one."""
         from declgram.pictures import svg
 
-        caption = repr(self)[1:-1] + (f", derivations: {Decimal(self.count()):.12g}" if self.proved else "")
+        caption = repr(self)[1:-1]
+        if self.proved:
+            caption += ", derivations: " + ("inf" if (total := self.count()) == math.inf else f"{Decimal(total):.12g}")
         caption += f", unknown words: {' '.join(self.unknown_words)}" if self.unknown_words else ""
         best = self.analyses() if math.isfinite(self.log_value("best")) else []
         return svg.document([svg.captioned(caption), *(svg.panel(*panel) for each in best for panel in each.panels())])

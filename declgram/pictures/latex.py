@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from declgram.errors import warn
 from declgram.pictures import figures, tex
 from declgram.pictures.figures import Branch, Dependencies, Figure, Path
 from declgram.pictures.movement import movements
 from declgram.pictures.tex import escaped
 
+_WIDEST, _DEEPEST_PROOF = 16_000, 80  # TeX measures up to 16,383 points, and nests 255 groups
 _STEP = r"""% \dgstep{rule}{conclusion}{premises} stands on its conclusion, and \dgstep[\vtop] hangs from its words.
 \newcommand\dgstep[4][\vbox]{#1{\offinterlineskip\halign{\hfil##\hfil\cr
   \strut#4\unskip\cr
@@ -46,9 +48,21 @@ def draw(figure: Figure) -> str:
         return _dependencies(figure)
     if isinstance(figure, str):
         return _text(figure)
+    if _points(figure) > _WIDEST or (figure.rule is not None and _depth(figure) > _DEEPEST_PROOF):
+        warn("a tree is larger than TeX allows, so it is written in brackets", None, "As SVG, it can be drawn.")
+        return _text(str(figure))
     if figure.rule is None:
         return _tree(figure)
     return _proof(figure, r"\dgstep[\vtop]" if figures.hangs_from_words(figure) else r"\dgstep", "")
+
+
+def _points(part: Figure) -> float:
+    """About how wide it is."""
+    return max(5.5 * len(figures.label_of(part)) + 10, sum(map(_points, figures.daughters(part))))
+
+
+def _depth(tree: Branch) -> int:
+    return max(len(path) for path, _ in figures.walk(tree))
 
 
 def _text(text: str) -> str:

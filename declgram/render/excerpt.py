@@ -14,17 +14,27 @@ from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
 
+import numpy
+
 from declgram import Chart, Derivation, LimitError, Proof
 from declgram.derivation.chart import Step
 from declgram.pictures.figures import visible
 from declgram.terms import Term, abbreviate, arguments, predicate_of
 
 _LONGEST_TERM = 2000  # characters
-_ENTRY_BYTES, _NUMBER_BYTES = 50, 7
+_ENTRY_BYTES = 50  # beside its text
+_HUGE = 1e100  # stands for an infinite logarithm in sums
 _MOST_WAYS = 100  # of one item
 _MOST_DEAD_ENDS = 100_000  # to choose from
 
 Ways = dict[tuple[str, tuple[int, ...]], None]  # rules with the numbers of their children's entries, in order
+
+
+class Room(NamedTuple):
+    """In bytes: what an excerpt may take, and what each step is charged."""
+
+    whole: int
+    step: int
 
 
 class Column(NamedTuple):
@@ -46,27 +56,26 @@ class Entry:
 
 
 class Excerpt:
-    """It takes about `room` bytes. Each derivation is a list of items, with the number of the way that it takes."""
+    """Each derivation is a list of items, with the number of the way that it takes."""
 
-    def __init__(self, proof: Proof, derivations: Sequence[Derivation], room: int, dead_ends: bool) -> None:
+    def __init__(self, proof: Proof, derivations: Sequence[Derivation], room: Room, dead_ends: bool) -> None:
         chart = proof.chart()
         self.columns = _columns(chart)
         self.entries: list[Entry] = []
         self.is_whole = True
-        self._room = room
+        self._room, self._step_bytes = room
         self._numbers: dict[Term, int] = {}
         useful = _Source(chart, self.columns, chart.expected_counts)
         self.derivations = [[self._take_step(useful, *each) for each in shown.steps()] for shown in derivations]
         items = (node for node in reversed(chart.nodes) if not chart.is_fact(node))
         self._fill(useful, sorted(items, key=lambda node: -chart.expected_counts[node]))
-        self.goals = [useful.taken[goal] for goal in chart.goals if goal in useful.taken]
         if dead_ends and self.is_whole:
             self.is_whole = False
             with suppress(LimitError):  # items that no goal needs may be endless
                 whole = _Source(proof.chart(whole=True), self.columns, None)
                 self.is_whole = len(whole.chart.agenda) <= _MOST_DEAD_ENDS
                 self._fill(whole, whole.cell_by_cell())
-        self._numbers = {}
+        self._numbers = {}  # terms may be too deep to send to another process
 
     def _fill(self, source: _Source, items: Iterable[int]) -> None:
         """Half of the room goes to items, and the rest to further ways of making them, each item in its turn."""
@@ -75,16 +84,17 @@ class Excerpt:
             if self._room < reserve:
                 self.is_whole = False
                 break
-            self._take_item(source, node)
+            self._take_items(source, [node])
         nodes = [node for node in source.taken if not source.chart.is_fact(node)]
         for turn in zip_longest(*map(source.heaviest_steps, nodes)):
             for node, step in zip(nodes, turn, strict=True):
                 if step and self._room > 0:
                     self._take_step(source, node, step)
+                    self._take_items(source, step.children)
         self.is_whole &= all(len(entry.ways) >= entry.all_ways for entry in self.entries)
 
-    def _take_item(self, source: _Source, top: int) -> None:
-        pending = [top]
+    def _take_items(self, source: _Source, nodes: Iterable[int]) -> None:
+        pending = list(nodes)
         while pending:
             node = pending.pop()
             if not self.entries[self._take(source, node)].ways and (step := source.first_step(node)):
@@ -97,7 +107,7 @@ class Excerpt:
         ways = self.entries[number].ways
         if way not in ways:
             ways[way] = None
-            self._room -= _NUMBER_BYTES * (len(step.children) + 1)
+            self._room -= self._step_bytes
         return number, list(ways).index(way)
 
     def _take(self, source: _Source, node: int) -> int:
@@ -120,6 +130,7 @@ class _Source:
         self._uses = uses
         self._bits = {(column.start, column.end): 1 << place for place, column in enumerate(columns)}
         self._read: dict[int, int] = {}
+        self._logs = numpy.clip([0.0, *map(chart.log_inside, chart.nodes)], -_HUGE, _HUGE)  # node 0 pads steps
 
     def entry(self, node: int, term: Term) -> Entry:
         text, uses = visible(abbreviate(term, _LONGEST_TERM)), None if self._uses is None else self._uses[node]
@@ -132,20 +143,18 @@ class _Source:
         return self.chart.best_step(node) or next(iter(self.chart.steps(node)), None)
 
     def heaviest_steps(self, node: int) -> Iterator[Step]:
-        """Of those whose items have been taken. An item can have thousands, so they are sifted as numbers."""
-        forest, found = self.chart.forest, []
-        for step in forest.steps_of(node):
-            children = forest.children(step)
-            if all(child in self.taken or self.chart.is_fact(child) for child in children):
-                found.append((-sum(map(self.chart.log_inside, children)), step))
-        for _, step in sorted(found)[:_MOST_WAYS]:
-            yield Step(forest.rule_names[forest.rule(step)], forest.children(step))
+        """By the inside values of their children. An item can have thousands, so they are sorted as an array."""
+        forest = self.chart.forest
+        steps = forest.steps_of(node)
+        children = numpy.asarray(forest.steps).reshape(-1, forest.width + 1)[steps.start : steps.stop, 1:]
+        for place in numpy.argsort(-self._logs[children].sum(axis=1), kind="stable")[:_MOST_WAYS]:
+            yield Step(forest.rule_names[forest.rule(steps[place])], forest.children(steps[place]))
 
     def cell_by_cell(self) -> list[int]:
         """The heaviest item over each set of words, then the next heaviest, and so on."""
         agenda, seen, ranks = self.chart.agenda, Counter[int](), {}
         some = agenda[:: math.ceil(len(agenda) / _MOST_DEAD_ENDS) or 1]
-        for node in sorted(some, key=lambda node: -self.chart.log_inside(node)):
+        for node in sorted(some, key=lambda node: -self._logs[node]):
             seen[self._columns(node)] += 1
             ranks[node] = seen[self._columns(node)]
         return sorted(ranks, key=ranks.__getitem__)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, ClassVar
 
 from pygments.lexer import RegexLexer, default
@@ -21,8 +22,14 @@ def _name(_lexer: RegexLexer, found: Any) -> Any:
 
 class DeclgramLexer(RegexLexer):
     name = "declgram"
-    aliases = ["declgram", "dg"]  # noqa: RUF012 - as Pygments wants them
+    aliases = ["declgram"]  # noqa: RUF012 - as Pygments wants them
     filenames = ["*.dg"]  # noqa: RUF012
+    priority = 1  # Pygments knows another language whose files end in .dg
+
+    @staticmethod
+    def analyse_text(text: str) -> float:
+        """How sure it is that a `.dg` file is ours."""
+        return 0.05 if re.search(r"(\)|goal)\.$", text, re.MULTILINE) else 0.0
 
     tokens: ClassVar[dict[str, list[Any]]] = {
         "root": [

@@ -13,7 +13,7 @@ from typing import Any
 from declgram import Derivation, Proof
 from declgram.pictures import svg
 from declgram.pictures.figures import Panel, visible
-from declgram.render.excerpt import Entry, Excerpt
+from declgram.render.excerpt import Entry, Excerpt, Room
 from declgram.render.prose import brief, sentence_text, summary
 from declgram.render.report import Report
 
@@ -22,7 +22,7 @@ _MOST_ALTERNATIVES = 3  # that a column of a lattice names
 
 
 def draw(proof: Proof, derivations: Sequence[Derivation], views: Sequence[str], sentences: int) -> dict[str, Any]:
-    excerpt = Excerpt(proof, derivations, max(_LEAST_ROOM, _ROOM // sentences), dead_ends=True)
+    excerpt = Excerpt(proof, derivations, Room(max(_LEAST_ROOM, _ROOM // sentences), step=20), dead_ends=True)
     rules: dict[str, int] = {}
     return {
         "words": [_heading(column.words) for column in excerpt.columns],
