@@ -9,34 +9,49 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterator
-from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from declgram.forest.costs import Cheapest, step_cost
 from declgram.forest.forest import ROOT_RULE, Forest
 from declgram.forest.weight import Weight
 from declgram.limits import MAX_TERM_SIZE, Limit, LimitMet
-from declgram.terms import order_key
+from declgram.terms.order import OrderKey, order_key
 
 Part: TypeAlias = tuple[int, int]  # a node, and the rank of its derivation
+
+
+class _TieBreaks(dict[int, OrderKey]):
+    """Each node's place in term order, worked out only if a tie needs it."""
+
+    def __init__(self, forest: Forest) -> None:
+        self.forest = forest
+
+    def __missing__(self, node: int) -> OrderKey:
+        self[node] = order_key(self.forest.term(node))
+        return self[node]
 
 
 class _Step:
     """A step, which among equally good ones sorts by rule name and then by the term order of its antecedents."""
 
-    def __init__(self, forest: Forest, number: int) -> None:
-        self._forest = forest
-        self.number = number
-        self.children = forest.children(number)
+    __slots__ = ("_keys", "children", "number")
 
-    @cached_property
-    def _key(self) -> tuple[object, ...]:
-        rule = self._forest.rule(self.number)
-        name = "" if rule == ROOT_RULE else self._forest.rule_names[rule]
-        return (name, *(order_key(self._forest.term(child)) for child in self.children))
+    def __init__(self, keys: _TieBreaks, number: int) -> None:
+        self._keys = keys
+        self.number = number
+        self.children = keys.forest.children(number)
+
+    def _rule_name(self) -> str:
+        rule = self._keys.forest.rule(self.number)
+        return "" if rule == ROOT_RULE else self._keys.forest.rule_names[rule]
 
     def __lt__(self, other: _Step) -> bool:
-        return self._key < other._key
+        if (name := self._rule_name()) != (other_name := other._rule_name()):
+            return name < other_name
+        for own, others in zip(self.children, other.children, strict=False):
+            if own != others:
+                return self._keys[own] < self._keys[others]
+        return False
 
 
 class Choice(NamedTuple):
@@ -60,6 +75,7 @@ class Ranking:
         self._forest = forest
         self._cheapest = cheapest
         self._nodes: dict[int, _Node] = {}
+        self._tie_breaks = _TieBreaks(forest)
 
     def choice(self, node: int, rank: int) -> Choice | None:
         """An item's derivation of this rank, counted from 0. None if it has no more."""
@@ -106,7 +122,7 @@ class Ranking:
         return self._nodes[node]
 
     def _first_choice(self, number: int) -> Choice:
-        step = _Step(self._forest, number)
+        step = _Step(self._tie_breaks, number)
         return self._choice(step, (0,) * len(step.children))
 
     def _choice(self, step: _Step, ranks: tuple[int, ...]) -> Choice:
