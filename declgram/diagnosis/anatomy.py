@@ -8,7 +8,7 @@ from functools import cached_property
 from declgram.language.goals import Call, Goal, binds_nothing, goal_variables, map_terms
 from declgram.language.program import GOALS, LATTICE_FACTS, Program, Rule
 from declgram.planner.traits import Argument
-from declgram.terms import CONS, Compound, Predicate, Term, Var, arguments, predicate_of, subterms, variables
+from declgram.terms import CONS, Compound, Predicate, Term, Var, arguments, make_term, predicate_of, subterms, variables
 
 WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
 
@@ -92,9 +92,9 @@ class Anatomy:
     def positional_variables(self, rule: Rule) -> set[Var]:
         return self._variables_at(rule, self.positional)
 
-    def without_positions(self, item: Term) -> tuple[Term, ...]:
+    def without_positions(self, item: Term) -> Term:
         """What an item says, wherever it lies."""
-        return (predicate_of(item).name, *(value for slot, value in slots(item) if slot not in self.positions))
+        return make_term(predicate_of(item).name, [value for slot, value in slots(item) if slot not in self.positions])
 
     @cached_property
     def word_wrappers(self) -> set[str]:

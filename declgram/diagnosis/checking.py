@@ -14,6 +14,7 @@ from declgram.diagnosis.cycles import find_cycles
 from declgram.diagnosis.dead_rules import dead_rules, idle_rule
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.notes import Notes
+from declgram.diagnosis.placing import misplacing
 from declgram.diagnosis.renumbering import Renumbering
 from declgram.diagnosis.rules_alone import link_alone
 from declgram.diagnosis.survey import Survey
@@ -25,6 +26,7 @@ from declgram.language.program import LATTICE_FACTS
 from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.loading import load
+from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.shipped import shipped
 from declgram.strings.alphabet import alphabet
@@ -86,24 +88,30 @@ class _Checker:
         self._anatomy = Anatomy(prover.program)
         self._notes = Notes(prover.program, prover.backend, prover.limits)
         self._verdict = Verdict()
+        self._by_length: list[Proof] = []
 
     def run(self, sentences: Sequence[Sequence[str]]) -> Verdict:
-        verdict, prover = self._verdict, self._prover
+        verdict = self._verdict
         verdict.findings += dead_rules(self._anatomy)
         survey = self._survey(sentences)
-        symbols = list(Skeleton(self._program, self._notes, survey.in_use if survey else set()).findings())
-        uneven = list(uneven_groups(prover, self._notes))
-        verdict.findings += symbols
-        if survey:
-            unused = [] if verdict.findings else list(survey.unused_facts())  # else they are only the consequences
-            verdict.findings += [*self._idle_rules(survey, does_harm=bool(unused)), *unused]
-            verdict.findings += find_cycles(survey.useful, self._notes)
-        verdict.findings += uneven
-        if survey and prover.weighted:
-            is_even = prover.has_parameters and not uneven and not self._program.open_predicates
-            verdict.findings += total_weight(survey.useful, survey.proof.value("inside"), self._notes, is_even)
+        verdict.findings += Skeleton(self._program, self._notes, survey.in_use if survey else set()).findings()
+        uneven = list(uneven_groups(self._prover, self._notes))
+        verdict.findings += self._surveyed(survey, uneven) if survey else uneven
         verdict.costs = rule_costs(self._anatomy, survey)
         return verdict
+
+    def _surveyed(self, survey: Survey, uneven: list[Finding]) -> list[Finding]:
+        """After an earlier finding, what lies idle or is lost would only be its consequences."""
+        is_sound, prover = not self._verdict.findings, self._prover
+        unused = list(survey.unused_facts()) if is_sound else []
+        idle = list(self._idle_rules(survey, does_harm=bool(unused))) if is_sound else []
+        cycles = list(find_cycles(survey.useful, self._notes))
+        misplaced = None if cycles else misplacing(survey, self._by_length)
+        found = [*filter(None, [misplaced]), *idle, *unused, *cycles, *uneven]
+        if prover.weighted:
+            is_even = is_sound and not (unused or uneven or self._program.open_predicates) and prover.has_parameters
+            found += total_weight(survey.useful, survey.proof.value("inside"), self._notes, is_even)
+        return found
 
     def _survey(self, sentences: Sequence[Sequence[str]]) -> Survey | None:
         verdict, skipped = self._verdict, "unused facts, idle rules, cycles and the total weight"
@@ -120,6 +128,7 @@ class _Checker:
             verdict.findings.append(refuted)
             verdict.unchecked.append(f"{skipped}, since the rules are not lattice safe")
             return None
+        self._by_length = renumbering.proofs
         try:
             loops = Lattice([(word, HERE, HERE) for word in words], HERE, HERE)
             proof = trial.prove({fact: 1.0 for fact, _ in loops.facts()})
@@ -148,10 +157,7 @@ class _Checker:
     def _idle_rules(self, survey: Survey, does_harm: bool) -> Iterator[Finding]:
         """Shipped rules serve many grammars, so that one is idle is no news."""
         ours = {file.name for file in shipped("rules").values()}
-        known = {finding.subject for finding in self._verdict.findings}
-        idle = [
-            r for r in self._program.rules if r.name not in survey.fired | known and r.place.source.name not in ours
-        ]
+        idle = [r for r in self._program.rules if r.name not in survey.fired and r.place.source.name not in ours]
         rows = [*map(survey.whole.term, survey.whole.nodes), *survey.whole.context.facts] if idle else []
         for rule in idle:
             reason, is_unneeded = idle_rule(rule, [*rows, *self._program.facts.written], self._anatomy)

@@ -55,7 +55,7 @@ class Coverage:
     @cached_property
     def symbols(self) -> dict[int, Term]:
         """The symbol of each constituent. If the notes name none, every item is one."""
-        known: dict[tuple[Term, ...], Term | None] = {}
+        known: dict[Term, Term | None] = {}
         found = {}
         for node in self.items:
             key = self.anatomy.without_positions(term := self.terms[node])
@@ -63,7 +63,7 @@ class Coverage:
                 known[key] = self.notes.answer("constituent", term)
             if (symbol := known[key]) is not None:
                 found[node] = symbol
-        return found or {node: self.terms[node] for node in self.items}
+        return found or {node: self.anatomy.without_positions(self.terms[node]) for node in self.items}
 
     def words_of(self, term: Term) -> Words:
         return self.words[self.nodes[term]] if term in self.nodes else 0

@@ -33,13 +33,13 @@ def dead_rules(anatomy: Anatomy) -> Iterator[Finding]:
 
 
 def idle_rule(rule: Rule, rows: Sequence[Term], anatomy: Anatomy) -> tuple[str, bool]:
-    """Why a rule takes no step in a chart, and whether that is only for want of a kind of fact or item."""
+    """Why a rule takes no step in a chart, and whether that is only for want of a kind of fact in this grammar."""
     bindings = Bindings()
     for literal in anatomy.lookups(rule):
         like = (row for row in rows if predicate_of(row) == predicate_of(literal))
         is_open = predicate_of(literal) in anatomy.program.open_predicates
         if not is_open and not any(bindings.unifiable(literal, renamed(row)) for row in like):
-            return f"nothing matches {show(literal)}", True
+            return f"nothing matches {show(literal)}", predicate_of(literal) not in anatomy.of_sentence
     tests = [show_goal(goal) for goal in rule.conditions if not anatomy.is_lookup(goal)]
     return "what it needs is never there together" + (f", with {', '.join(tests)}" if tests else ""), False
 

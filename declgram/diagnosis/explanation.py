@@ -7,6 +7,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from declgram.derivation.chart import Chart
@@ -19,8 +20,7 @@ from declgram.diagnosis.filters import without_filters
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.near_misses import Absence, Mismatch, NearMisses
 from declgram.diagnosis.notes import Notes
-from declgram.diagnosis.plausibility import SLIP
-from declgram.diagnosis.repairs import Suspect, find_repairs, rank, site_of
+from declgram.diagnosis.repairs import Suspect, find_repairs, nearest
 from declgram.diagnosis.trial import Trial, modest
 from declgram.diagnosis.wording import describe
 from declgram.errors import DeclgramError, Place
@@ -96,7 +96,7 @@ class Explainer:
         coverage, cause = self._coverage(proof)
         explanation.pieces = [_piece(coverage, *each) for each in coverage.pieces(stretch(0, len(proof.words)))]
         causes = [cause] if cause else self._causes(coverage, most, bool(proof.unknown_words))
-        explanation.dead_rules, explanation.causes = list(dead_rules(self._anatomy)), causes
+        explanation.dead_rules, explanation.causes = list(dead_rules(self._anatomy)), causes or _stranded(coverage)
 
     def _causes(self, coverage: Coverage, most: int, has_unknown_words: bool) -> list[Cause]:
         misses = NearMisses(coverage).find()
@@ -106,9 +106,7 @@ class Explainer:
         if effect != "proves" and has_unknown_words:
             return []
         if not repairs:
-            by_site = {site_of(each.miss): each for each in reversed(rank(misses, coverage).values())}
-            slips = (each for each in by_site.values() if each.cost < SLIP)
-            suspects = sorted(slips, key=lambda each: (-each.miss.words.bit_count(), each.cost))[:most]
+            suspects = list(islice(nearest(misses, coverage), most))
         causes = {(cause := _cause(suspect, coverage, effect)).text: cause for suspect in suspects}
         return list(causes.values())
 
@@ -159,6 +157,17 @@ class Explainer:
         program, limits = without_filters(self._anatomy), modest(self._prover.limits)
         limits = replace(limits, max_items=min(limits.max_items, _MAX_UNFILTERED_ITEMS))
         return Trial(program, self._prover.backend, limits) if program else None
+
+
+def _stranded(coverage: Coverage) -> list[Cause]:
+    """If an item covers every word, its positions may be wrong."""
+    match coverage.pieces(stretch(0, len(coverage.sentence))):
+        case [(_, int(node))]:
+            item, rule = abbreviate(coverage.terms[node]), coverage.chart.steps(node)[0].rule
+            return [
+                Cause(f"{item} has all the words, but no goal follows from it", "missing", rule, "none", [], [item])
+            ]
+    return []
 
 
 def _piece(coverage: Coverage, words: int, node: int | None) -> Piece:

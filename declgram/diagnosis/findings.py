@@ -23,4 +23,4 @@ class Finding(NamedTuple):
 def some_of(names: Sequence[str]) -> str:
     """The first few, and a count of the rest."""
     rest = f" and {len(names) - _NAMED} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + rest
+    return ("; " if any(" " in name for name in names) else ", ").join(names[:_NAMED]) + rest

@@ -29,13 +29,14 @@ _EACH_WORD_LEFT_OUT = 0.06
 _EACH_PIECE_LEFT_OUT = 0.05
 _EACH_PART, _MANY_PARTS = 0.025, 8  # of an item that is missing
 _FURTHER_CLASHES = 0.25  # features often go wrong together
-SLIP = 0.85  # up to here, a near miss is worth telling even if mending it is not enough
+SLIP = 0.75  # up to here, a near miss is worth telling even if mending it is not enough
 _RARE = 2  # a name that more facts have is no slip of the keys
 
 
 class Plausibility:
     def __init__(self, coverage: Coverage) -> None:
         self._program = coverage.anatomy.program
+        self._notes = coverage.notes
         self._pieces = cache(coverage.pieces)
         self._values_at = cache(self._listed_values)
         self._is_slip = cache(self._may_be_slip)
@@ -57,6 +58,8 @@ class Plausibility:
         return _TEST if isinstance(fault, Failure) and fault.goals[1:] else _OTHER
 
     def _fact_cost(self, fact: Term) -> float:
+        if self._notes.answer("failure", fact) is not None:  # the notes foresee that it may be missing
+            return _FACT
         return _FACT + _EACH_NEW_VALUE * sum(value not in self._values_at(slot) for slot, value in slots(fact))
 
     def _clash_cost(self, clash: Clash) -> float:

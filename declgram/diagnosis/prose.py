@@ -14,7 +14,7 @@ _WAYS_SHOWN = 4
 _EFFECTS = {
     "proves": "mending any one of these proves the sentence",
     "jointly": "no one mend will do, but all of these together prove the sentence",
-    "none": "these rules came nearest to firing, but more than that is missing",
+    "none": "the nearest misses; mending them is not known to be enough",
 }
 
 

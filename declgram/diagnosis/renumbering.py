@@ -54,15 +54,13 @@ class Renumbering:
     def _try(self, choices: Sequence[Sequence[str]]) -> Finding | None:
         try:
             self.proofs.append(proof := self._prove(choices, _plain))
-            if not self._difference(choices, proof):
+            if not (difference := self._difference(choices, proof)):
                 return None
             for sentence in islice(self._examples(choices, proof), _EXAMPLES):
                 single = [[word] for word in sentence]
-                if difference := self._difference(single, self._prove(single, _plain)):
-                    return self._finding(f'"{" ".join(sentence)}" {difference}')
-            return self._finding(
-                f"the sentences of {len(choices)} words: each or all {self._difference(choices, proof)}"
-            )
+                if own := self._difference(single, self._prove(single, _plain)):
+                    return self._finding(f'"{" ".join(sentence)}" {own}')
+            return self._finding(f"the lattice of all {len(choices)}-word sentences {difference}")
         except DeclgramError:
             return None
 

@@ -12,7 +12,7 @@ from declgram.diagnosis.anatomy import WORD
 from declgram.diagnosis.clashes import Failure
 from declgram.diagnosis.coverage import Coverage, size_of, stretch
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
-from declgram.diagnosis.plausibility import Plausibility
+from declgram.diagnosis.plausibility import SLIP, Plausibility
 from declgram.diagnosis.trial import Trial, modest
 from declgram.errors import DeclgramError
 from declgram.language.goals import Call
@@ -35,7 +35,7 @@ class Suspect(NamedTuple):
 
 def find_repairs(misses: Sequence[Miss], coverage: Coverage, backend: str, most: int) -> list[list[Suspect]]:
     """The most plausible ways to prove the sentence. Each is one near miss, or if no single one will do, several."""
-    suspects = rank(misses, coverage)
+    suspects = _ranked(misses, coverage)
     found: list[list[Suspect]] = []
     for size in _BATCHES:
         batch = dict(list(suspects.items())[:size])
@@ -48,7 +48,17 @@ def find_repairs(misses: Sequence[Miss], coverage: Coverage, backend: str, most:
     return [repair for repair in found if len(repair) == 1] or found[:1]
 
 
-def rank(misses: Sequence[Miss], coverage: Coverage) -> dict[Term, Suspect]:
+def nearest(misses: Sequence[Miss], coverage: Coverage) -> Iterator[Suspect]:
+    """For when no repair is known: the small slips, those that would join the most words first."""
+    slips = [suspect for suspect in _ranked(misses, coverage).values() if suspect.cost < SLIP]
+    seen: set[object] = set()
+    for suspect in sorted(slips, key=lambda each: -each.miss.words.bit_count()):
+        if seen.isdisjoint(sites := _sites_of(suspect.miss)):
+            yield suspect
+        seen |= sites
+
+
+def _ranked(misses: Sequence[Miss], coverage: Coverage) -> dict[Term, Suspect]:
     """For each conclusion its most plausible near miss, the most plausible first."""
     plausibility = Plausibility(coverage)
     suspects = [Suspect(miss, plausibility.cost(miss) + _simplicity(miss)) for miss in misses]
@@ -65,11 +75,16 @@ def _simplicity(miss: Miss) -> float:
     return _TIE * math.log(1 + sum(map(size_of, miss.rows.values())))
 
 
-def site_of(miss: Miss) -> object:
-    """Near misses at one site are the same complaint in other words."""
-    if isinstance(miss.fault, Absence) and miss.fault.at is not None:
-        return miss.fault.at, miss.fault.gap
-    return miss.fault.goals[-1] if isinstance(miss.fault, Failure) else (miss.words, type(miss.fault))
+def _sites_of(miss: Miss) -> set[object]:
+    """Near misses that share a site are the same complaint in other words."""
+    match miss.fault:
+        case Mismatch(clashes=clashes):
+            return {miss.words, frozenset((clashes[0].left, clashes[0].right))}
+        case Absence(_, gap, int(at)):
+            return {(at, gap)}
+        case Failure(goals):
+            return {goals[-1]}
+    return {miss.words}
 
 
 def _conclusions(miss: Miss) -> Iterator[Term]:
@@ -110,8 +125,8 @@ def _repairs(batch: dict[Term, Suspect], coverage: Coverage, backend: str, most:
         if words == stretch(0, len(coverage.sentence)):
             yield [assumed[fact]._replace(later_facts=later) for fact, later in used.items()]
             most -= 1
-            sites = {site_of(assumed[fact].miss) for fact in used}
-            weights |= {fact: 0.0 for fact, suspect in assumed.items() if site_of(suspect.miss) in sites}
+            sites = {site for fact in used for site in _sites_of(assumed[fact].miss)}
+            weights |= {fact: 0.0 for fact, suspect in assumed.items() if sites & _sites_of(suspect.miss)}
 
 
 def _assumption(item: Term) -> Term:

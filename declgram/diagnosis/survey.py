@@ -26,8 +26,8 @@ from declgram.terms.unification import Bindings, renamed
 class Survey:
     def __init__(self, proof: Proof, anatomy: Anatomy, notes: Notes) -> None:
         self.proof = proof
-        self._anatomy = anatomy
-        self._notes = notes
+        self.anatomy = anatomy
+        self.notes = notes
         self._listed = anatomy.program.facts.written
         self.useful = proof.chart()
 
@@ -41,14 +41,12 @@ class Survey:
 
     @cached_property
     def fired(self) -> set[str]:
-        forest = self.whole.forest
-        rules = set(forest.steps[:: forest.width + 1])
-        return {name for number, name in enumerate(forest.rule_names) if number in rules}
+        return rules_in(self.whole)
 
     def unused_facts(self) -> Iterator[Finding]:
         """Those with a name that stands nowhere else come first, since one slip leaves many others idle."""
-        program = self._anatomy.program
-        wanted = self._anatomy.weighed - LATTICE_FACTS - program.open_predicates
+        program = self.anatomy.program
+        wanted = self.anatomy.weighed - LATTICE_FACTS - program.open_predicates
         unused = [fact for p in wanted for fact in program.facts.present(p) if fact not in self.in_use]
         if not self.proof.proved:
             yield Finding("empty", "no sentence at all can be proved", None)
@@ -56,16 +54,16 @@ class Survey:
         findings = []
         for fact in unused:
             lone = (atom for atom in subterms(fact) if isinstance(atom, str) and uses[atom] == 1)
-            hint = next(filter(None, (self._hint(atom, fact, uses) for atom in lone)), "")
+            hint = next(filter(None, (self._hint(atom, uses) for atom in lone)), "")
             why = "leads to no goal" if fact in applied else "is never used, since nothing meets its needs"
             kind = "unreachable" if fact in applied else "unproductive"
-            findings.append((not hint, Finding(kind, f"{self._notes.spell(fact)} {why}{hint}", self._place(fact))))
+            findings.append((not hint, Finding(kind, f"{self.notes.spell(fact)} {why}{hint}", self._place(fact))))
         findings.sort(key=lambda each: (each[0], each[1].place.offset if each[1].place else 0))
         yield from (finding for _, finding in findings)
 
     def most_positions_held(self, rule: Rule) -> int:
         """The most positions that one step has inside other terms, such as a list of movers."""
-        forest, placed = self.whole.forest, self._anatomy.position_variables(rule)
+        forest, placed = self.whole.forest, self.anatomy.position_variables(rule)
 
         @cache
         def held(number: int, node: int) -> Counter[Var]:
@@ -82,12 +80,18 @@ class Survey:
             most = max(most, counts.total())
         return most
 
-    def _hint(self, atom: str, fact: Term, uses: dict[str, int]) -> str:
-        hint = guess(atom, (other for other in uses if other not in subterms(fact) and uses[other] > 1))
+    def _hint(self, atom: str, uses: dict[str, int]) -> str:
+        hint = guess(atom, (other for other in uses if uses[other] > 1))
         return hint and f". {atom} stands nowhere else{hint}"
 
     def _place(self, fact: Term) -> Place | None:
         return self._listed[fact].place
+
+
+def rules_in(chart: Chart) -> set[str]:
+    forest = chart.forest
+    numbers = set(forest.steps[:: forest.width + 1])
+    return {name for number, name in enumerate(forest.rule_names) if number in numbers}
 
 
 def _facts_of(chart: Chart) -> set[Term]:

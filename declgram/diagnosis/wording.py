@@ -16,6 +16,7 @@ from declgram.terms import CONS, Compound, Term, Var, arguments, make_term, pred
 from declgram.terms.unification import canonical
 
 _WIDTH = 110
+_LONG_LABELS = 75
 
 
 class Wording(NamedTuple):
@@ -44,7 +45,7 @@ def describe(suspect: Suspect, coverage: Coverage) -> Wording:
             return writer.failure(fault)
 
 
-def goal_text(goal: Goal) -> str:
+def _goal_text(goal: Goal) -> str:
     text = show_goal(map_terms(goal, canonical))
     return text if len(text) <= _WIDTH else text[:_WIDTH] + "..."
 
@@ -58,9 +59,9 @@ class _Writer:
         self._program = coverage.anatomy.program
 
     def mismatch(self, fault: Mismatch) -> Wording:
-        """Clashes between the parts of two different things are not worth listing, so the outermost are."""
-        depth = min(clash.depth for clash in fault.clashes)
-        shown = [clash for clash in fault.clashes if clash.depth == depth or depth > 1]
+        """Several features are listed, but not all that two different things differ in."""
+        outermost = min(fault.clashes, key=lambda clash: clash.depth)
+        shown = fault.clashes if outermost.depth > 1 else [outermost]
         pairs = [self._sides(fault, clash) for clash in shown]
         text = "; ".join(dict.fromkeys(self._contrast(*pair) for pair in pairs))
         return Wording(text, [side.place for side in pairs[0] if side.place])
@@ -76,10 +77,12 @@ class _Writer:
             wanted = f'the word "{self._notes.spell(arguments(fault.term)[0])}"'
         else:
             symbol = self._notes.answer("constituent", fault.term)
-            wanted = self._notes.spell(fault.term if symbol is None else symbol)
+            bare = coverage.anatomy.without_positions(fault.term) if symbol is None else symbol
+            wanted = (symbol is None and self._notes.spelling(fault.term)) or self._notes.spell(bare)
         if fault.gap:
             labels = ["?" if node is None else coverage.label(node) for _, node in coverage.pieces(fault.gap)]
-            found = "" if set(labels) == {"?"} else f", but is {' + '.join(labels)}"
+            is_telling = set(labels) != {"?"} and len("".join(labels)) < _LONG_LABELS
+            found = f", but is {' + '.join(labels)}" if is_telling else ""
             text = f"{coverage.quote(fault.gap)} would have to be {wanted}{found}"
         elif 0 < at < len(sentence):
             text = f'{wanted} is missing between "{sentence[at - 1]}" and "{sentence[at]}"'
@@ -95,12 +98,18 @@ class _Writer:
         reasons = (self._notes.text("failure", term) for goal in fault.goals if (term := _as_term(goal)) is not None)
         reason = next(filter(None, reasons), None)
         if reason is None:
-            reason = f"the condition {goal_text(fault.goals[0])} fails"
+            reason = f"the condition {self._condition(fault.goals[0])} fails"
             if fault.clash:
                 reason += f", since {self._notes.spell(fault.clash.left)} is not {self._notes.spell(fault.clash.right)}"
             elif len(fault.goals) > 1:
-                reason += f" at {goal_text(fault.goals[-1])}"
+                reason += f" at {_goal_text(fault.goals[-1])}"
         return Wording(f"{reason}, in {self._neighbours()}", self._places())
+
+    def _condition(self, failed: Goal) -> str:
+        """A test on bare values is given as it was written too, so that it can be found."""
+        rivals = (goal for goal in self._miss.rule.conditions if isinstance(goal, Primitive))
+        written = next((goal for goal in rivals if isinstance(failed, Primitive) and goal.place == failed.place), None)
+        return f"{show_goal(written)}, here {_goal_text(failed)}," if written else _goal_text(failed)
 
     def _contrast(self, one: _Side, other: _Side) -> str:
         if one.source is None:
