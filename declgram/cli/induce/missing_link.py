@@ -33,7 +33,7 @@ from declgram.terms import show
 _DEFAULT_RULES = "missing-link/ccg"
 _WORDS_SHOWN = 30
 _POSITIVE: dict[str, Any] = {"type": click.IntRange(min=1), "metavar": "N", "show_default": True}
-_LENGTH = _POSITIVE | {"type": click.IntRange(1, LONGEST)}
+_LENGTH: dict[str, Any] = _POSITIVE | {"type": click.IntRange(1, LONGEST)}
 
 
 @click.command("missing-link")
