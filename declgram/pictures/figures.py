@@ -111,7 +111,7 @@ def _broken(label: str) -> list[str]:
         for at, depth in enumerate(depths)
         if label[at] == " " and len(label) // 8 < at < len(label) - len(label) // 8 - 1
     ]
-    if not breaks or len(label) <= (2 if min(breaks)[1] else 1) * _LABEL_WIDTH:
+    if not breaks or len(label) <= (3 if min(breaks)[1] else 1) * _LABEL_WIDTH:
         return [label]
     at = min(breaks)[-1]
     return _broken(label[:at]) + _broken(label[at + 1 :])

@@ -19,7 +19,7 @@ import numpy
 from declgram import Chart, Derivation, LimitError, Proof
 from declgram.derivation.chart import Step
 from declgram.pictures.figures import visible
-from declgram.terms import Term, abbreviate, arguments, predicate_of
+from declgram.terms import Term, abbreviate, arguments, order_key, predicate_of
 
 _LONGEST_TERM = 2000  # characters
 _ENTRY_BYTES = 50  # beside its text
@@ -180,4 +180,4 @@ def _columns(chart: Chart) -> list[Column]:
     between: dict[tuple[Term, Term], list[str]] = defaultdict(list)
     for word, start, end in chart.context.words():
         between[start, end].append(visible(str(word)))
-    return [Column(start, end, words) for (start, end), words in between.items()]
+    return [Column(*ends, between[ends]) for ends in sorted(between, key=lambda ends: list(map(order_key, ends)))]
