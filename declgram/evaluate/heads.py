@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, tee
@@ -11,12 +10,12 @@ from typing import NamedTuple
 from declgram import DeclgramError, DeclgramWarning, Prover
 from declgram.errors import as_declgram_error
 from declgram.formats.conllu import Reading, Sentence, on_a_cycle
+from declgram.pictures.figures import Dependencies
 from declgram.terms import Predicate, arguments, predicate_of
 from declgram.workers import Pool, Workplace
 
 _READ_OFF = Predicate("read_off", 1)
-_ARC = re.compile(r"(?:ROOT|.*-([0-9]{1,9})) -> .*-([0-9]{1,9})")
-_ARCS = "It must give one line for each word, such as `ROOT -> slept-2` or `slept-2 -> she-1`."
+_ARCS = "It must list an arc for each word, as in [arc(w(1, she), w(2, slept)), arc(w(2, slept), root)]."
 
 
 class Prediction(NamedTuple):
@@ -70,7 +69,7 @@ def _predict(workplace: Workplace, view: str, words: Sequence[str]) -> Predictio
         try:
             proof = workplace.prover.prove(words)
             best = proof.analyses(1) if words else []
-            heads = _heads(view, best[0].show(view), len(words)) if best else []
+            heads = _heads(view, best[0].drawn(view), len(words)) if best else []
             prediction = Prediction(heads, bool(best), proof.unknown_words)
         except Exception as error:
             prediction = Prediction([], False, error=str(as_declgram_error(error)))
@@ -78,10 +77,10 @@ def _predict(workplace: Workplace, view: str, words: Sequence[str]) -> Predictio
     return prediction._replace(warnings=tuple(said))
 
 
-def _heads(view: str, shown: str | None, length: int) -> list[int]:
+def _heads(view: str, drawn: object, length: int) -> list[int]:
     """A word with several heads, as a shared argument has, keeps the first."""
-    arcs = [_ARC.fullmatch(line) for line in (shown or "").split("\n")]
-    found = {int(arc[2]): int(arc[1] or 0) for arc in reversed(arcs) if arc}
+    arcs = drawn.arcs if isinstance(drawn, Dependencies) else []
+    found = {arc.dependent: arc.head or 0 for arc in reversed(arcs)}
     heads = [found.get(number, -1) for number in range(1, length + 1)]
     if not all(0 <= head <= length for head in heads) or heads.count(0) != 1 or on_a_cycle(heads):
         raise DeclgramError(f"the view {view} gave no dependency tree", None, _ARCS)

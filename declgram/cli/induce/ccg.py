@@ -108,7 +108,7 @@ def _report_losses(induced: Induced) -> None:
             f"left out {tally.untagged:,} of {tally.sentences:,} sentences, where a word has no {seeds.column.upper()}"
         )
     if seeds.unknown_tags:
-        cause = f"{seeds.file} does not know these tags, so they start with no category: {counted(seeds.unknown_tags)}"
+        cause = f"unknown tags, which start with no category: {counted(seeds.unknown_tags)}"
         warn(cause, None, "If any is a noun, a verb or a conjunction, give your own --seeds.")
     warn_of_skipped(induced.trained)
 
@@ -117,7 +117,7 @@ def _as_json(induced: Induced) -> str:
     trained = induced.trained
     return json.dumps(
         {
-            "seeds": str(induced.seeds.file),
+            "seeds": str(induced.seeds.files[0]),
             "tags": induced.seeds.column,
             **induced.tally._asdict(),
             "parsed": trained.best.parsed,

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from declgram import Compound, Prover, Term
+from declgram.errors import WrongKindError
 from declgram.formats.conllu import READS
 from declgram.formats.header import header_line
 from declgram.formats.statements import statement
@@ -15,8 +16,9 @@ from declgram.learn.ccg_induction.seeds import Seeds
 from declgram.learn.ccg_induction.setup import Setup
 from declgram.learn.training import Recipe
 from declgram.shipped import find_shipped, locate
+from declgram.terms import Predicate
 
-LEXICAL = "lexical"
+LEXICAL = Predicate("lexical", 2)
 _UNIVERSALS = "ccg/induction/universals"
 
 
@@ -28,7 +30,7 @@ class Drafts:
 
     def recipe(self, stage: str | Path, facts: Iterable[Term], comments: Sequence[str] = ()) -> Recipe:
         """`stage` is the rule file that the facts are for. Each draft replaces the one before."""
-        imports = [self.seeds.file, *[_UNIVERSALS] * self.setup.universals, stage]
+        imports = [*self.seeds.files, *[_UNIVERSALS] * self.setup.universals, stage]
         lines = [header_line(), *(f"# {line}".rstrip() for line in comments), ""]
         lines += [statement("import", self._name_of(name)) for name in imports]
         lines += [statement("", Compound(READS.name, (self.seeds.column,))), ""]
@@ -39,7 +41,11 @@ class Drafts:
 
     def plain(self, stage: str | Path) -> Prover:
         """With no lexicon, to check the rules and ask what they say."""
-        return replace(self.recipe(stage, ()), backend="python").load()
+        try:
+            return replace(self.recipe(stage, ()), backend="python").load()
+        except WrongKindError as error:
+            advice = "Induction has rule files of its own, such as ccg/induction/application; see `declgram list`."
+            raise WrongKindError("these rules are not for CCG induction", error.place, advice) from None
 
     def _name_of(self, name: str | Path) -> str:
         """Relative, so that the saved model names the file from its own folder."""

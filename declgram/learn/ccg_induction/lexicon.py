@@ -1,18 +1,24 @@
-"""The rounds of category induction. The rules propose categories, and those that a complete parse uses are kept."""
+"""The rounds of category induction. The rules propose entries, and those that a complete parse uses are kept."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
 
-from declgram import Compound, LimitError, Prover, Term
+from declgram import Compound, LimitError, Proof, Term
 from declgram.language.values import read_literal
-from declgram.learn.ccg_induction.drafts import LEXICAL
-from declgram.terms import Predicate, arguments, predicate_of, show
+from declgram.learn.ccg_induction.drafts import LEXICAL, Drafts
+from declgram.learn.ccg_induction.seeds import SEED, stated
+from declgram.learn.checkpoint import Checkpoint, fingerprint
+from declgram.learn.training import Recipe
+from declgram.learn.training.passes import OnProgress
+from declgram.terms import arguments, order_key, predicate_of, show
 from declgram.workers import Pool, Workplace
 
-_CANDIDATE = Predicate("candidate", 2)
+Entries: TypeAlias = Callable[[Proof], list[Term]]
 
 
 class Round(NamedTuple):
@@ -20,7 +26,7 @@ class Round(NamedTuple):
 
     number: int
     neighbours: str  # words or constituents
-    parsed: int  # sentences that had a parse, with the proposals
+    parsed: int  # sentences that had a parse
     lexicon: list[Term]  # of `lexical` facts, in term order
 
     def as_json(self) -> list[object]:
@@ -31,17 +37,65 @@ class Round(NamedTuple):
         return cls(*saved[:-1], [read_literal(entry) for entry in saved[-1]])
 
 
-def used_candidates(
-    prover: Prover, sentences: Sequence[Sequence[str]], jobs: int, cluster: str | None
-) -> Iterator[list[Term] | None]:
-    """For each sentence, the new entries that its parses use, or None if it has no parse."""
-    with Pool(prover, jobs, cluster) as pool:
-        yield from pool.map(_used, None, sentences)
+@dataclass
+class Rounds:
+    drafts: Drafts
+    sentences: Counter[tuple[str, ...]]
+    jobs: int
+    cluster: str | None
+    on_progress: OnProgress
+
+    def all(self, checkpoint: Path | None) -> Iterator[Round]:
+        setup = self.drafts.setup
+        files = [fingerprint(self.drafts.plain(stage)) for stage in (setup.categories, setup.model)]
+        run = files, setup.without, setup.rounds, setup.limits, self.sentences
+        saved = Checkpoint(checkpoint if all(files) else None, run)
+        rounds = [Round.of_json(each) for each in saved.load() or ()] or [self._seeded()]
+        yield from rounds
+        for neighbours in [*["words"] * setup.rounds, "constituents"][len(rounds) - 1 :]:
+            rounds.append(self._after(rounds[-1], neighbours))
+            saved.save([each.as_json() for each in rounds])
+            yield rounds[-1]
+
+    def _seeded(self) -> Round:
+        tags, seeds = set().union(*self.sentences), stated(SEED, *self.drafts.seeds.files, *self.drafts.setup.rules)
+        return Round(0, "seeds", 0, _sorted({Compound(LEXICAL.name, seed) for seed in seeds if seed[0] in tags}))
+
+    def _after(self, last: Round, neighbours: str) -> Round:
+        setup, number = self.drafts.setup, last.number + 1
+        proposing = self.drafts.recipe(setup.categories, [Compound("neighbours", (neighbours,)), *last.lexicon])
+        proposed, _ = self._gather(f"round {number}, proposing", proposing, _proposed)
+        parsing = self.drafts.recipe(setup.model, _sorted(proposed.union(last.lexicon)))
+        used, parsed = self._gather(f"round {number}, parsing", parsing, _used)
+        return Round(number, neighbours, parsed, _sorted(used.union(last.lexicon)))
+
+    def _gather(self, title: str, recipe: Recipe, entries: Entries) -> tuple[set[Term], int]:
+        """The entries of all sentences, and how many sentences gave any."""
+        gathered, givers = set[Term](), 0
+        with Pool(recipe.load(), self.jobs, self.cluster) as pool:
+            answers = zip(pool.map(_entries_of, entries, self.sentences), self.sentences.values(), strict=True)
+            for done, (found, repeats) in enumerate(answers, 1):
+                gathered.update(found)
+                givers += repeats * bool(found)
+                self.on_progress(title, done, len(self.sentences))
+        return gathered, givers
 
 
-def _used(workplace: Workplace, _: None, tags: Sequence[str]) -> list[Term] | None:
-    with suppress(LimitError):  # training reports such a sentence
-        if proof := workplace.prover.prove(tags):
-            facts = proof.kept().facts
-            return [Compound(LEXICAL, tuple(arguments(fact))) for fact in facts if predicate_of(fact) == _CANDIDATE]
-    return None
+def _entries_of(workplace: Workplace, entries: Entries, tags: Sequence[str]) -> list[Term]:
+    try:
+        proof = workplace.prover.prove(tags)
+        return entries(proof) if proof else []
+    except LimitError:  # training reports such a sentence
+        return []
+
+
+def _proposed(proof: Proof) -> list[Term]:
+    return [arguments(item.term)[0] for item in proof.items("goal(_)")]
+
+
+def _used(proof: Proof) -> list[Term]:
+    return [fact for fact in proof.kept().facts if predicate_of(fact) == LEXICAL]
+
+
+def _sorted(entries: set[Term]) -> list[Term]:
+    return sorted(entries, key=order_key)

@@ -14,7 +14,7 @@ from declgram.learn.ccg_induction.lexicon import Round
 from declgram.learn.ccg_induction.seeds import Seeds
 from declgram.learn.ccg_induction.setup import Setup
 from declgram.learn.training import Trained
-from declgram.terms import Predicate, arguments, order_key, predicate_of, show
+from declgram.terms import arguments, order_key, predicate_of, show
 
 _SHOWN, _LEAST_SHARE = 4, 0.01
 
@@ -39,7 +39,7 @@ class Induced:
         """For each tag, the share of its words that each category is expected to have, from the largest down."""
         counts: dict[str, dict[str, float]] = defaultdict(dict)
         for fact, count in sorted(self.trained.last_counts.items(), key=lambda pair: -pair[1]):
-            if count and predicate_of(fact) == Predicate(LEXICAL, 2):
+            if count and predicate_of(fact) == LEXICAL:
                 tag, category = arguments(fact)
                 counts[str(tag)][_spelt(category)] = count
         totals = {tag: sum(counts[tag].values()) for tag in sorted(counts)}

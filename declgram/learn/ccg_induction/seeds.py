@@ -10,36 +10,47 @@ from typing import NamedTuple
 from declgram import DeclgramError, Term
 from declgram.formats.conllu import EMPTY, TAG_COLUMNS, Sentence
 from declgram.language.imports import Importer
-from declgram.learn.ccg_induction.setup import BUILT_IN_SEEDS, Setup
+from declgram.learn.ccg_induction.setup import Setup, shipped_rules
 from declgram.shipped import locate
 from declgram.terms import Predicate, arguments, predicate_of
 
 SEED = Predicate("seed", 2)
 _CLASS = Predicate("class", 2)
+_BUILT_IN_SEEDS, _BUILT_IN_CLASSES = shipped_rules("ud", "penn"), shipped_rules("tags/ud", "tags/penn")
+_LEAST_SEEDED = 0.2  # of all words; below this, a few tags merely happen to have the same names
 _OWN_SEEDS = "Write lines such as seed('NOUN', n). and seed('VERB', s). in a file, and name it with --seeds."
 
 
 class Seeds(NamedTuple):
-    file: str | Path
+    files: tuple[str | Path, ...]  # that of the seeds, and then any that gives the tags' classes
     column: str
-    seeded_words: int
-    unknown_tags: dict[str, int]  # if the file gives classes: the tags that have none, with their numbers of words
+    unknown_tags: dict[str, int]  # where there are classes: the tags that have none, with their numbers of words
 
 
 def choose_seeds(sentences: Sequence[Sentence], setup: Setup) -> Seeds:
-    """The file and the column under which most words have a seed. Universal tags win wherever the file has them."""
+    """The first file and column that seed nearly as many words as any. So universal tags win where there are both."""
     columns = {column: _tags(sentences, column) for column in ([setup.tags] if setup.tags else TAG_COLUMNS)}
     if not any(columns.values()):
         cause = f"the corpus has no tags: {' and '.join(columns).upper()} hold nothing for any word but punctuation"
         raise DeclgramError(cause, None, "Tag it first, or learn from bare words with `declgram induce missing-link`.")
-    files = [setup.seeds] if setup.seeds else BUILT_IN_SEEDS
-    fits = [_fit(file, column, tags) for file in files for column, tags in columns.items()]
-    most = max(fit.seeded_words for fit in fits)
-    if not most or (not setup.seeds and 10 * most < max(tags.total() for tags in columns.values())):
+    files = [setup.seeds] if setup.seeds else _BUILT_IN_SEEDS
+    seeded = {(file, column): _covered(tags, SEED, file) for file in files for column, tags in columns.items()}
+    most = max(seeded.values())
+    if most <= (0 if setup.seeds else _LEAST_SEEDED * max(tags.total() for tags in columns.values())):
         common = ", ".join(tag for tag, _ in sum(columns.values(), Counter()).most_common(5))
         cause = f"the seeds of {' and '.join(map(str, files))} do not fit the corpus, whose commonest tags are {common}"
         raise DeclgramError(cause, None, _OWN_SEEDS)
-    return next(fit for fit in fits if 2 * fit.seeded_words > most)
+    file, column = next(choice for choice, words in seeded.items() if 2 * words > most)
+    return _with_classes(file, column, columns[column])
+
+
+def _with_classes(file: str | Path, column: str, tags: Counter[str]) -> Seeds:
+    """A user's seeds for a tag set that we know need not repeat its classes."""
+    fitting = [name for name in _BUILT_IN_CLASSES if 2 * _covered(tags, _CLASS, name) > tags.total()]
+    files = (file,) if stated(_CLASS, file) else (file, *fitting[:1])
+    known = {tag for tag, _ in stated(_CLASS, *files)}
+    unknown = set(tags) - known - {tag for tag, _ in stated(SEED, file)} if known else set()
+    return Seeds(files, column, {tag: words for tag, words in tags.most_common() if tag in unknown})
 
 
 def _tags(sentences: Sequence[Sentence], column: str) -> Counter[str]:
@@ -47,11 +58,10 @@ def _tags(sentences: Sequence[Sentence], column: str) -> Counter[str]:
     return Counter(tag for word in words if (tag := word[column]) != EMPTY)
 
 
-def _fit(file: str | Path, column: str, tags: Counter[str]) -> Seeds:
-    seeded = {tag for tag, _ in stated(SEED, file)}
-    expected = {tag for tag, _ in stated(_CLASS, file)}
-    unknown = {tag: count for tag, count in tags.most_common() if expected and tag not in expected | seeded}
-    return Seeds(file, column, sum(count for tag, count in tags.items() if tag in seeded), unknown)
+def _covered(tags: Counter[str], predicate: Predicate, file: str | Path) -> int:
+    """How many words have a tag of which the file states this."""
+    listed = {tag for tag, _ in stated(predicate, file)}
+    return sum(words for tag, words in tags.items() if tag in listed)
 
 
 def stated(predicate: Predicate, *files: str | Path) -> list[tuple[Term, ...]]:

@@ -12,11 +12,8 @@ from declgram.learn.training import Settings
 from declgram.shipped import locate
 
 
-def _shipped(*names: str) -> tuple[str, ...]:
+def shipped_rules(*names: str) -> tuple[str, ...]:
     return tuple(f"ccg/induction/{name}" for name in names)
-
-
-BUILT_IN_SEEDS = _shipped("ud", "penn")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +22,7 @@ class Setup:
 
     seeds: str | Path | None = None  # None for the built-in ones that fit the corpus
     tags: str | None = None  # the column; None for the one that fits the seeds
-    rules: tuple[str | Path, ...] = _shipped("application", "harmonic", "crossed", "coordination", "normal-form")
+    rules: tuple[str | Path, ...] = shipped_rules("application", "harmonic", "crossed", "coordination", "normal-form")
     without: tuple[str, ...] = ()
     categories: str | Path = "ccg/induction/categories"
     model: str | Path = "ccg/induction/model"
@@ -51,7 +48,7 @@ class Setup:
 
 
 PAPER = Setup(
-    rules=_shipped("application", "harmonic", "crossed", "raising", "coordination", "normal-form"),
+    rules=shipped_rules("application", "harmonic", "crossed", "raising", "coordination", "normal-form"),
     universals=False,
     max_length=10,
     training=Settings(iterations=50, tolerance=1e-4),
