@@ -45,6 +45,8 @@ def prove(sentences: tuple[str, ...], **given: Any) -> int:
     has_input = sentences or given["files"] or given["lattice_files"]
     if given["profile"] and (given["incremental"] or given["format"] not in ("text", "json")):
         raise click.UsageError("--profile goes only with --format text or json, and not with --incremental.")
+    if given["lattice_files"] and (given["incremental"] or given["format"] in ("conllu", "corpus")):
+        raise click.UsageError("--lattice does not go with --incremental, nor with --format conllu or corpus.")
     if given["plan"] and not has_input:
         write_plan(options.load(), "text")
         return SUCCESS
