@@ -16,13 +16,13 @@ from declgram.cli.progress import LiveProgress
 from declgram.cli.status import SUCCESS
 from declgram.files import write_atomically
 from declgram.formats.ds.corpus import Example, read_corpus
-from declgram.learn.ds.estimation import batch, incremental
+from declgram.learn.ds.estimation import ITERATIONS, batch, incremental
 from declgram.learn.ds.hypotheses import RULES, evidence_from
-from declgram.learn.ds.lexicon import KEPT, entries, lexicon_text
+from declgram.learn.ds.lexicon import entries, lexicon_text
+from declgram.learn.ds.shared import SharedActions
 from declgram.text import read_source
 
 _POSITIVE = click.IntRange(min=1)
-_ITERATIONS = 10
 _MAX_ITEMS = 1_000_000
 
 
@@ -35,8 +35,9 @@ _MAX_ITEMS = 1_000_000
     default="incremental",
     help="Update after each sentence, as the paper does, or run batch EM.",
 )
-@click.option("--iterations", type=_POSITIVE, metavar="N", help=f"Of batch EM; {_ITERATIONS} by default.")
-@click.option("--top", type=_POSITIVE, default=KEPT, show_default=True, metavar="K", help="Actions kept for a word.")
+@click.option("--iterations", type=_POSITIVE, metavar="N", help=f"Of batch EM; {ITERATIONS} by default.")
+@click.option("--top", type=_POSITIVE, metavar="K", help="Keep K actions a word, not 3 and any other above 0.1.")
+@click.option("--lexicalise", is_flag=True, help="Keep the computational actions that always precede a hypothesis.")
 @click.option("--without", multiple=True, metavar="RULE", help="Drop this computational action or kind of hypothesis.")
 @click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="All give the same answers.")
 @click.option("--max-items", type=_POSITIVE, default=_MAX_ITEMS, metavar="N", help="Items a sentence may have.")
@@ -49,7 +50,8 @@ def ds(
     output: Path,
     method: str,
     iterations: int | None,
-    top: int,
+    top: int | None,
+    lexicalise: bool,
     without: tuple[str, ...],
     backend: str,
     max_items: int,
@@ -66,6 +68,7 @@ def ds(
     check_output(output, corpus)
     examples = read_corpus(read_source(corpus))
     prover = load(RULES, without=without, backend=steady(backend), limits=Limits(max_items=max_items, timeout=timeout))
+    shared = SharedActions() if lexicalise else None
     skipped: list[DeclgramError] = []
     with LiveProgress() as progress:
 
@@ -74,11 +77,11 @@ def ds(
             with progress.aside():
                 click.echo(reason.describe("warning"), err=True)
 
-        evidence = evidence_from(prover, _counted(examples, progress), skip)
-        estimates = batch(evidence, iterations or _ITERATIONS) if method == "em" else incremental(evidence)
+        evidence = evidence_from(prover, _counted(examples, progress), skip, shared)
+        estimates = batch(evidence, iterations or ITERATIONS) if method == "em" else incremental(evidence)
     if not estimates:
         raise DeclgramError(f"no sentence of {corpus} has a hypothesis, so nothing is learned")
-    listed = entries(estimates, top)
+    listed = entries(estimates, top, shared)
     write_atomically(output, lexicon_text(listed, without))
     counts = {"sentences": len(examples), "skipped": len(skipped), "words": len(estimates), "actions": len(listed)}
     summary = "{actions} actions for {words} words, from {sentences} sentences ({skipped} skipped)"

@@ -8,6 +8,8 @@ from collections.abc import Iterable
 from declgram.learn.ds.hypotheses import Distributions, Evidence
 from declgram.terms import Term
 
+ITERATIONS = 10  # of batch EM, unless the user says otherwise
+
 
 def incremental(corpus: Iterable[Evidence]) -> Distributions:
     """Equation 4 only scores a sentence's tuples, and equation 3 updates; the paper's 5 would not sum to one.

@@ -9,6 +9,7 @@ from typing import TypeAlias
 from declgram.errors import DeclgramError, LimitError
 from declgram.forest.kept import KeptForest
 from declgram.formats.ds.corpus import Example, goal_tree
+from declgram.learn.ds.shared import SharedActions
 from declgram.prover import Prover
 from declgram.terms import Term, arguments, predicate_of
 
@@ -46,7 +47,10 @@ class Evidence:
 
 
 def evidence_from(
-    prover: Prover, examples: Iterable[Example], skip: Callable[[DeclgramError], None]
+    prover: Prover,
+    examples: Iterable[Example],
+    skip: Callable[[DeclgramError], None],
+    shared: SharedActions | None = None,
 ) -> Iterator[Evidence]:
     """A sentence that has no hypothesis, or that meets a limit, is reported to `skip`."""
     met: dict[Term, Term] = {}
@@ -58,6 +62,8 @@ def evidence_from(
         except LimitError as error:
             skip(LimitError(f"{sentence!r:.80} is skipped: {error.cause}", place, error.advice))
             continue
+        if shared:
+            shared.note(proof.chart())
         if proof.proved:
             yield Evidence(words, proof.kept(), met)
         else:

@@ -10,11 +10,14 @@ from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.writing import entry_text
 from declgram.formats.header import header_line
 from declgram.formats.statements import statement
+from declgram.language.imports import Importer
 from declgram.learn.ds.hypotheses import Distributions
+from declgram.learn.ds.shared import Run, SharedActions
+from declgram.shipped import locate
 from declgram.terms import Term, arguments, list_elements, make_list, order_key
 
-KEPT = 10  # actions for each word, unless the user says otherwise
-
+# Every action that is kept multiplies the partial trees of a parse, so the long tail goes unless it is asked for.
+_USUAL_TOP, _ALWAYS_KEPT = 3, 0.1
 _DIGITS = 6  # the last digits of a sum depend on the backend, and must not decide between equals
 _PREFACE = """\
 # Each word's lexical actions, with their probabilities, the likeliest first.
@@ -30,27 +33,37 @@ class Entry(NamedTuple):
     steps: list[Term]
 
 
-def entries(estimates: Distributions, most: int) -> list[Entry]:
-    """The `most` likeliest of each word. Ties go to the shorter action, then to term order."""
+def entries(estimates: Distributions, top: int | None = None, shared: SharedActions | None = None) -> list[Entry]:
+    """The likeliest of each word, scaled to sum to one. Ties go to the shorter action, then to term order."""
     found = []
     for word, estimate in sorted(estimates.items()):
-        rounded = {hypothesis: float(f"{probability:.{_DIGITS}g}") for hypothesis, probability in estimate.items()}
+        rounded = {hypothesis: _rounded(probability) for hypothesis, probability in estimate.items() if probability}
+        most = top or max(_USUAL_TOP, sum(probability >= _ALWAYS_KEPT for probability in rounded.values()))
         least = min(nlargest(most, rounded.values()))
-        own = [_entry(word, p, hypothesis) for hypothesis, p in rounded.items() if p and p >= least]
-        found += sorted(own, key=_rank)[:most]
+        own = [_entry(word, p, h, shared.before(h) if shared else ()) for h, p in rounded.items() if p >= least]
+        kept = sorted(own, key=_rank)[:most]
+        total = sum(entry.probability for entry in kept)
+        found += [entry._replace(probability=_rounded(entry.probability / total)) for entry in kept]
     return found
 
 
 def lexicon_text(listed: Iterable[Entry], without: Sequence[str] = ()) -> str:
-    dropped = "".join(f"#dg: {statement('without', name)}\n" for name in without)
+    """The computational actions that learning did `without` stay dropped."""
+    actions = (rule.name.text for rule in Importer().load(locate("ds/actions", "rules")).rules)
+    dropped = "".join(f"#dg: {statement('without', name)}\n" for name in actions if name in without)
     texts = (entry_text(word, probability, [trigger], steps) for word, probability, trigger, steps in listed)
     return "\n".join([f"{header_line('.ds')}\n{_PREFACE}{dropped}", *texts])
 
 
-def _entry(word: str, probability: float, hypothesis: Term) -> Entry:
+def _entry(word: str, probability: float, hypothesis: Term, before: Run) -> Entry:
     _, kind, parts = arguments(hypothesis)
-    steps = [step for part in reversed(list_elements(parts)[0]) for step in list_elements(arguments(part)[1])[0]]
-    return Entry(word, probability, compound("req", compound("ty", kind)), steps)
+    actions = [*(action.steps for action in before), *(arguments(part)[1] for part in list_elements(parts)[0][::-1])]
+    trigger = (before and before[0].trigger) or compound("req", compound("ty", kind))
+    return Entry(word, probability, trigger, [step for steps in actions for step in list_elements(steps)[0]])
+
+
+def _rounded(probability: float) -> float:
+    return float(f"{probability:.{_DIGITS}g}")
 
 
 def _rank(entry: Entry) -> tuple[object, ...]:
