@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from typing import TypeAlias
@@ -9,6 +10,7 @@ from typing import TypeAlias
 from declgram.learn.missing_link.categories import Category
 from declgram.learn.missing_link.cells import Cell, Confidences, add, noisy_or
 from declgram.learn.missing_link.formalism import Formalism
+from declgram.learn.missing_link.steps import Step
 from declgram.learn.missing_link.store import Store
 
 Span: TypeAlias = tuple[int, int]
@@ -30,6 +32,7 @@ class Parse:
         self.sources: dict[Split, Sources] = {}
         self._formalism = formalism
         self._store = store
+        self._known_partners: dict[tuple[int, Cell], list[tuple[Category, float, Step]]] = {}
         for width in range(2, self.length + 1):
             splits = splits_of_width(width, self.length)
             splits = [(i, j, k) for i, j, k in splits if self.cells[i, j].values and self.cells[j, k].values]
@@ -75,21 +78,29 @@ class Parse:
 
     def _compose(self, lefts: Cell, rights: Cell, found: Confidences) -> Sources:
         """Take every step that holds under the store as it is."""
-        sources: Sources = {}
-        renamed, table, by_shape = self._formalism.shapes.renamed, self._formalism.free, rights.by_shape
+        sources: Sources = defaultdict(list)
         for left, p in lefts.values.items():
-            row = table[left[0]]
-            if not (partners := row.keys() & rights.shapes):
-                continue
-            for _, right, q in sorted([each for shape in partners for each in by_shape[shape]]):
+            for right, q, step in self._partners(left[0], rights):
                 names = left[1] + right[1]
-                for results, bindings, fresh in row[right[0]]:
-                    for n, value in bindings:
-                        if names[n] != names[value[1][0]]:
-                            break
-                    else:
-                        new = tuple(range(self._store.reserve(fresh), self._store.next_variable)) if fresh else ()
-                        root = renamed(results[0], names + new)
-                        add(found, root, p * q)
-                        sources.setdefault(root, []).append((left, p, right, q))
+                if root := self._result(step, names) if names or step.fresh else step.results[0]:
+                    add(found, root, p * q)
+                    sources[root].append((left, p, right, q))
         return sources
+
+    def _partners(self, shape: int, rights: Cell) -> list[tuple[Category, float, Step]]:
+        """What may follow a category of this shape, from the most confident down. Many splits ask the same."""
+        if (key := (shape, rights)) not in self._known_partners:
+            row = self._formalism.free[shape]
+            self._known_partners[key] = [
+                (right, q, step) for right, q in rights.values.items() if right[0] in row for step in row[right[0]]
+            ]
+        return self._known_partners[key]
+
+    def _result(self, step: Step, names: tuple[int, ...]) -> Category | None:
+        """None unless the variables that the step equates are the same already."""
+        for n, (_, (other,)) in step.bindings:
+            if names[n] != names[other]:
+                return None
+        if step.fresh:
+            names += tuple(range(self._store.reserve(step.fresh), self._store.next_variable))
+        return self._formalism.shapes.renamed(step.results[0], names)
