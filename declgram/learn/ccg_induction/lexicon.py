@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from declgram import Compound, LimitError, Proof, Term
+from declgram import Compound, LimitError, Term
 from declgram.language.values import read_literal
 from declgram.learn.ccg_induction.drafts import LEXICAL, Drafts
 from declgram.learn.ccg_induction.seeds import SEED, stated
 from declgram.learn.checkpoint import Checkpoint, fingerprint
 from declgram.learn.training import Recipe
 from declgram.learn.training.passes import OnProgress
-from declgram.terms import arguments, order_key, predicate_of, show
+from declgram.terms import Predicate, arguments, order_key, predicate_of, show
 from declgram.workers import Pool, Workplace
 
-Entries: TypeAlias = Callable[[Proof], list[Term]]
+_CANDIDATE = Predicate("candidate", 2)
 
 
 class Round(NamedTuple):
@@ -64,16 +64,16 @@ class Rounds:
     def _after(self, last: Round, neighbours: str) -> Round:
         setup, number = self.drafts.setup, last.number + 1
         proposing = self.drafts.recipe(setup.categories, [Compound("neighbours", (neighbours,)), *last.lexicon])
-        proposed, _ = self._gather(f"round {number}, proposing", proposing, _proposed)
+        proposed, _ = self._gather(f"round {number}, proposing", proposing, _CANDIDATE)
         parsing = self.drafts.recipe(setup.model, _sorted(proposed.union(last.lexicon)))
-        used, parsed = self._gather(f"round {number}, parsing", parsing, _used)
+        used, parsed = self._gather(f"round {number}, parsing", parsing, LEXICAL)
         return Round(number, neighbours, parsed, _sorted(used.union(last.lexicon)))
 
-    def _gather(self, title: str, recipe: Recipe, entries: Entries) -> tuple[set[Term], int]:
+    def _gather(self, title: str, recipe: Recipe, predicate: Predicate) -> tuple[set[Term], int]:
         """The entries of all sentences, and how many sentences gave any."""
         gathered, givers = set[Term](), 0
         with Pool(recipe.load(), self.jobs, self.cluster) as pool:
-            answers = zip(pool.map(_entries_of, entries, self.sentences), self.sentences.values(), strict=True)
+            answers = zip(pool.map(_entries_of, predicate, self.sentences), self.sentences.values(), strict=True)
             for done, (found, repeats) in enumerate(answers, 1):
                 gathered.update(found)
                 givers += repeats * bool(found)
@@ -81,20 +81,14 @@ class Rounds:
         return gathered, givers
 
 
-def _entries_of(workplace: Workplace, entries: Entries, tags: Sequence[str]) -> list[Term]:
+def _entries_of(workplace: Workplace, predicate: Predicate, tags: Sequence[str]) -> list[Term]:
+    """The facts of a predicate that the sentence's derivations use, as entries."""
     try:
         proof = workplace.prover.prove(tags)
-        return entries(proof) if proof else []
+        used = proof.kept().facts if proof else ()
     except LimitError:  # training reports such a sentence
         return []
-
-
-def _proposed(proof: Proof) -> list[Term]:
-    return [arguments(item.term)[0] for item in proof.items("goal(_)")]
-
-
-def _used(proof: Proof) -> list[Term]:
-    return [fact for fact in proof.kept().facts if predicate_of(fact) == LEXICAL]
+    return [Compound(LEXICAL.name, tuple(arguments(fact))) for fact in used if predicate_of(fact) == predicate]
 
 
 def _sorted(entries: set[Term]) -> list[Term]:
