@@ -7,6 +7,7 @@ of docs/mg-recovery.md.
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
@@ -52,6 +53,7 @@ _KEPT_FROM = 0.5  # expected uses in the corpus
 class Recovery(NamedTuple):
     precision: float
     recall: float
+    kept: set[str]
     weights: dict[str, float]  # of all entries
 
 
@@ -95,7 +97,8 @@ def recover(folder: Path, size: int, seed: int, learners: Mapping[str, Settings]
         trained = train(Recipe(start), corpus, settings)
         kept = {line_of[fact] for fact, count in trained.last_counts.items() if count >= _KEPT_FROM}
         weights = {line_of[fact]: weight for fact, weight in trained.weights.items()}
-        found[name] = Recovery(len(kept & set(TRUE)) / len(kept), len(kept & set(TRUE)) / len(TRUE), weights)
+        right = len(kept.intersection(TRUE))
+        found[name] = Recovery(right / len(kept), right / len(TRUE), kept, weights)
     return found
 
 
@@ -126,6 +129,8 @@ def print_tables() -> None:
         for line in TRUE:
             _print_row(f"`{line}`", *(f"{fmean(each[line] for each in column):.2f}" for column in columns))
         _print_row("Mass that crashes", *(f"{fmean(crash_mass(folder, w) for w in each):.2f}" for each in columns))
+        wrong = Counter(line for run in runs for line in sorted(run["EM"].kept.difference(TRUE)))
+        print("\nWrong entries that EM keeps, and in how many runs:", wrong.most_common())
 
 
 def _print_head(*cells: str) -> None:

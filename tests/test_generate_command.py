@@ -27,6 +27,11 @@ def test_json_has_the_probabilities_and_the_mass(write):
     assert found == pytest.approx({"mass": 0.5744, "crash_mass": 0.4256})
 
 
+def test_a_word_with_a_space_stays_one_word(write):
+    [line] = json_lines(run("generate", write("g.cfg", "S -> 'in' 'New York'"), "--format", "json"))
+    assert (line["sentence"], line["value"]) == ("in New York", 1)
+
+
 def test_samples_repeat_with_their_seed():
     first, second = (run("generate", "english", "--samples", 20, "--seed", 3, PYTHONHASHSEED=n) for n in "12")
     assert first.stdout == second.stdout

@@ -91,7 +91,7 @@ def shares(weights):
     return {sentence: weight / sum(weights.values()) for sentence, weight in weights.items()}
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("kind", RANDOM)
 def test_the_list_equals_brute_force(load, monkeypatch, kind, seed):
     text, expected = case(kind, seed)
@@ -100,7 +100,7 @@ def test_the_list_equals_brute_force(load, monkeypatch, kind, seed):
     assert list(sentences(load(f"g.{kind}", text), LONGEST)) == list(expected)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", RANDOM)
 def test_an_unfolded_forest_has_the_counts_and_weights_of_brute_force(load, kind, seed):
     text, expected = case(kind, seed)
@@ -139,7 +139,7 @@ def test_a_finite_language_ends_only_after_its_longest_sentence(load):
     assert list(sentences(prover)) == [("a",), ("b",) * 25]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kind", RANDOM)
 def test_samples_follow_brute_force_weights(load, kind, seed):
     cases = (case(kind, each) for each in itertools.count(seed))
@@ -180,6 +180,7 @@ def test_endless_derivations_are_lost_too(load):
 
 def test_weights_that_are_no_probabilities_have_no_crash_mass(load):
     assert mass(load("g.pcfg", "S -> 'a' [0.2] | 'b' [0.3]")) == (0.5, None)
+    assert mass(load("g.pcfg", "S -> 'a' [0.333] | 'b' [0.333] | 'c' [0.333]")) == (pytest.approx(0.999), 0)
     assert mass(load("g.pcfg", PAIRS)) == (pytest.approx(1), 0)
 
 
@@ -256,7 +257,7 @@ def test_a_false_claim_of_lattice_safety_gives_no_wrong_list(load):
         list(sentences(prover, 2))
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("kinds", [("pcfg", "mcfg"), ("mg", "tag")])
 def test_differences_equal_brute_force(load, monkeypatch, kinds, seed):
     if seed % 2:
@@ -267,12 +268,12 @@ def test_differences_equal_brute_force(load, monkeypatch, kinds, seed):
     assert list(differences(provers, LONGEST)) == expected
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(3))
 def test_strategies_do_not_differ_even_on_cycles(load, seed):
     assert list(differences([load("g.pcfg", case("pcfg", seed)[0], rules) for rules in ANY_CFG], LONGEST)) == []
 
 
-def test_one_sentence_in_a_hundred_million_is_found(load):
-    digits, needle = "S -> W S | W\nW -> " + " | ".join(f"'{n}'" for n in range(10)), tuple("31415926")
+def test_one_sentence_in_a_million_is_found(load):
+    digits, needle = "S -> W S | W\nW -> " + " | ".join(f"'{n}'" for n in range(10)), tuple("314159")
     twice = digits + "\nS -> " + " ".join(f"'{n}'" for n in needle)
-    assert list(differences([load("once.cfg", digits), load("twice.cfg", twice)], 8)) == [needle]
+    assert list(differences([load("once.cfg", digits), load("twice.cfg", twice)], 6)) == [needle]

@@ -13,6 +13,7 @@ import click
 
 from declgram import Prover, RefusalError
 from declgram.cli.batch import reports
+from declgram.cli.lattices import task_for
 from declgram.cli.options import Options, engine_options, sentence_files, words_option
 from declgram.cli.output import console, with_progress, write_error, write_line
 from declgram.cli.sentences import read_sentences
@@ -20,9 +21,11 @@ from declgram.cli.status import SUCCESS, status_of
 from declgram.errors import DeclgramError, WrongKindError
 from declgram.formats.kinds import KIND_OF_ENDING
 from declgram.render.comparison import Entry, as_csv, as_json, as_table, disagreements
-from declgram.render.report import Report, Task
+from declgram.render.report import Report
 
 _FIRST_FEW = 10
+
+_Words = tuple[str, ...]
 
 
 class _Side(NamedTuple):
@@ -73,7 +76,10 @@ def compare(
     if search is None and (limit or words is not None):
         raise DeclgramError("--limit and --words steer a search", None, "Add --search N.")
     sides = list(_sides(grammars, rules, given))
-    lines = list(read_sentences(sentences, files)[0]) if search is None else _searched(sides, search, limit, words)
+    if search is None:
+        lines = [tuple(line.split()) for line in read_sentences(sentences, files)[0]]
+    else:
+        lines = _searched(sides, search, limit, words)
     rows = list(zip(*(_column(side, lines) for side in sides), strict=True))
     if format == "text" and search is not None and not rows:
         write_line(f"no difference in acceptance or count, up to {search} word{'s' * (search != 1)}")
@@ -123,7 +129,7 @@ def _side(options: Options, rules: str) -> _Side:
         return _Side(options, rules, error)
 
 
-def _searched(sides: Sequence[_Side], max_length: int, limit: int | None, words: list[str] | None) -> list[str]:
+def _searched(sides: Sequence[_Side], max_length: int, limit: int | None, words: list[str] | None) -> list[_Words]:
     from declgram.strings.enumeration import differences
 
     provers = []
@@ -132,15 +138,16 @@ def _searched(sides: Sequence[_Side], max_length: int, limit: int | None, words:
             raise side.prover
         provers.append(side.prover)
     found = differences(provers, max_length, words=words, only_shortest=limit is None)
-    lines = [" ".join(sentence) for sentence in islice(found, limit or _FIRST_FEW)]
+    lines = list(islice(found, limit or _FIRST_FEW))
     if limit is None and next(found, None) is not None:
         click.echo(f"note: these are the first {_FIRST_FEW} of the shortest; for more, give --limit", err=True)
     return lines
 
 
-def _column(side: _Side, lines: list[str]) -> list[Entry]:
+def _column(side: _Side, lines: list[_Words]) -> list[Entry]:
     options, rules, prover = side
     if isinstance(prover, RefusalError):
-        return [Entry(options.grammar, rules, Report(" ".join(line.split()), error=str(prover))) for line in lines]
-    tasks = (Task(line, ("count", "inside") if prover.weighted else ("count",), with_size=True) for line in lines)
+        return [Entry(options.grammar, rules, Report(" ".join(line), error=str(prover))) for line in lines]
+    semirings = ("count", "inside") if prover.weighted else ("count",)
+    tasks = (task_for(line, semirings)._replace(with_size=True) for line in lines)
     return [Entry(options.grammar, rules, each) for each in with_progress(reports(options, prover, tasks), len(lines))]

@@ -9,15 +9,15 @@ from typing import Any
 
 import click
 
-from declgram import LimitError, Prover
+from declgram import Prover
 from declgram.cli.batch import reports
+from declgram.cli.lattices import task_for
 from declgram.cli.options import Options, engine_options, rules_option, words_option
 from declgram.cli.output import write_error, write_line
 from declgram.cli.status import ERROR, FAILURE, SUCCESS
 from declgram.errors import DeclgramError, printable
 from declgram.render.json_lines import encode, json_line
 from declgram.render.prose import brief
-from declgram.render.report import Task
 from declgram.strings.enumeration import listed_from
 from declgram.strings.sampling import draw_from
 from declgram.strings.slots import Words
@@ -119,7 +119,7 @@ def _print_json(found: Iterable[Words], options: Options, prover: Prover) -> int
     """Each line is the one that `prove` gives."""
     semiring = "inside" if prover.weighted else "count"
     statuses = set()
-    for report in reports(options, prover, (Task(" ".join(sentence), (semiring,)) for sentence in found)):
+    for report in reports(options, prover, (task_for(sentence, (semiring,)) for sentence in found)):
         write_line(json_line(report, semiring))
         write_error(report)
         statuses.add(ERROR if report.error else SUCCESS)
@@ -137,7 +137,7 @@ def _print_mass(mass: Mass, format: str) -> int:
 
 
 def _note_crashes(language: Language) -> None:
-    with suppress(LimitError):
-        total, crashing = language.mass()
+    with suppress(DeclgramError):  # the sentences are right all the same
+        total, crashing = language.mass() if language.is_small else (0, None)
         if crashing:
             _note(f"a mass of {brief(crashing)} goes to derivations that {_LOST}; sentences have {brief(total)}")

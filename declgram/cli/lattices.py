@@ -12,6 +12,7 @@ from declgram.cli.options import Command
 from declgram.cli.sentences import STANDARD_INPUT, standard_input
 from declgram.errors import Source
 from declgram.formats.lattice import read_lattice
+from declgram.render.report import Task
 from declgram.strings.gaps import GAP
 from declgram.text import read_source
 
@@ -38,3 +39,9 @@ def read_lattices(files: Sequence[str]) -> dict[str, Lattice]:
 
 def has_weights(lattice: Lattice) -> bool:
     return any(weight is not None for _, weight in lattice.facts())
+
+
+def task_for(words: Sequence[str], semirings: tuple[str, ...]) -> Task:
+    """A grammar may have a word such as 'New York', which text would split."""
+    text = " ".join(words)
+    return Task(text, semirings, lattice=None if text.split() == list(words) else Lattice.of_words(words))

@@ -49,9 +49,10 @@ def _lines(source: Source) -> Iterator[list[Name]]:
 def _weight(field: Name) -> float:
     try:
         return weight_of(field)
-    except DeclgramError:
+    except DeclgramError as error:
         advice = f"{_LAYOUT} A weight is a probability or a factor, such as 0.25, and not a logarithm."
-        raise DeclgramError(f"{field.text:.60} is not a weight", field.place, advice) from None
+        cause = f"{field.text:.60} is not a weight"
+        raise DeclgramError(cause, field.place, error.advice if "," in field.text else advice) from None
 
 
 def _with_one_end(arcs: list[Arc], finals: list[tuple[Name, float | None]], states: dict[str, int]) -> Lattice:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import count
 
-from declgram.errors import LimitError, warn
+from declgram.errors import warn
 from declgram.prover import Prover
 from declgram.strings.lengths import Lengths
 from declgram.strings.slots import Fitting, Slots, Words, chosen_words, exact, split
@@ -36,8 +36,8 @@ def listed_from(language: Language, min_length: int, max_length: int | None) -> 
         for sentence in _fitting(forests, forests.all_of(length)):
             run = 0
             yield sentence
-        if run == _DOUBTFUL_RUN and longest is None:
-            longest = _longest(language)
+        if run == _DOUBTFUL_RUN and longest is None and language.is_small:
+            longest = language.longest()
         if longest is not None and length >= longest:
             return
         if run == _HOPELESS_RUN and longest is None and max_length is None:
@@ -59,13 +59,6 @@ def differences(
             yield sentence
         if found and only_shortest:
             return
-
-
-def _longest(language: Language) -> float | None:
-    try:
-        return language.longest()
-    except LimitError:
-        return None
 
 
 def _fitting(forests: Lengths, slots: Slots) -> Iterator[Words]:

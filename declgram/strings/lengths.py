@@ -33,7 +33,7 @@ class Lengths:
             trial = prover.prove(lattice_of(self.all_of(self._tried)))
             is_wasteful = trial.size.items > max(_TRIFLING, _WASTEFUL * len(trial.chart().nodes))
             self._is_settled = is_wasteful or trial.size.items > _DEAR
-            self._unfolding = _unfolding(self.language) if is_wasteful else None
+            self._unfolding = _unfolding(self.language) if is_wasteful and self.language.is_small else None
         return self._unfolding.prove(slots) if self._unfolding else prover.prove(lattice_of(slots), semiring=semiring)
 
 

@@ -26,6 +26,7 @@ from declgram.strings.word_order import OrderUnknown, Visit, WordOrder
 from declgram.terms import order_key
 
 _PATIENCE = 300  # draws of the wrong length in a row, before each length gets a forest of its own
+_LONG_PATIENCE = 30_000  # where there is no such way out
 _BOUND_THE_LENGTH = "Give --max-length."
 
 
@@ -55,7 +56,7 @@ def draw_from(language: Language, n: int, seed: int, min_length: int, max_length
             raise DeclgramError(f"hardly a sentence has {min_length} words or more", None, _BOUND_THE_LENGTH)
         return drawn
     with suppress(LimitError, OrderUnknown, _Diverges), reporting(limits):
-        drawn = list(islice(_of_any_length(language, random, min_length, max_length), n))
+        drawn = list(islice(_of_any_length(language, random, min_length, max_length), n)) if language.is_small else []
     return drawn + _by_length(language, random, range(min_length, max_length + 1), n - len(drawn))
 
 
@@ -122,12 +123,12 @@ def _of_any_length(language: Language, random: Random, least: int, most: int | N
         raise _Diverges(cause, None, "Give --max-length, or lower the weights of what recurses.")
     chart, max_words = proof.chart(), language.prover.limits.max_words
     drawer, order = _Drawer(chart, random), WordOrder(chart)
-    misses, is_unbounded = 0, most is None
-    while misses < (_PATIENCE if most is not None else _PATIENCE**2):
+    misses, must_warn = 0, most is None
+    while misses < (_LONG_PATIENCE if most is None else _PATIENCE):
         visits = drawer.draw(max_words if most is None else most)
-        if visits is None and is_unbounded:
+        if visits is None and must_warn:
             warn(f"samples of more than {max_words:,} words are drawn again", None, "To keep them, raise --max-words.")
-            is_unbounded = False
+            must_warn = False
         misses += 1
         if visits is not None and sum(node in drawer.arcs for node, _ in visits) >= least:
             misses = 0

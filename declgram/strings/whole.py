@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -22,6 +23,7 @@ HERE = -99  # the position: a number that can be told from those that a grammar 
 
 # Unless the user sets these limits, a forest beyond them is taken to be endless.
 _MODEST = {"max_items": 300_000, "max_depth": 200, "max_memory": 500}
+_FEW_ITEMS, _ITEMS_A_FACT = 10_000, 20
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
 _ROUNDING = 1e-7  # a sum that only just converges is no more exact than this
 
@@ -59,12 +61,21 @@ class Language:
     def __init__(self, prover: Prover, words: Sequence[str]) -> None:
         self.prover = prover
         self.words = words
+        self._whole: Proof | None = None
 
     def whole(self) -> Proof:
         """Raises `LimitError`, which names the rule that grows, if there is no end to the items."""
-        if isinstance(self._whole, LimitError):
-            raise self._whole
+        if self._whole is None:
+            self._whole = self._deduce(_MODEST)
         return self._whole
+
+    @cached_property
+    def is_small(self) -> bool:
+        """Whether `whole` is quick. Whoever can do without it asks this first, and so gives up sooner."""
+        items = max(_FEW_ITEMS, _ITEMS_A_FACT * len(self.prover.program.facts.written))
+        with suppress(LimitError):
+            self._whole = self._whole if self._whole is not None else self._deduce(_MODEST | {"max_items": items})
+        return self._whole is not None
 
     def weighed(self, proof: Proof) -> Proof:
         """With equal weights in each group of parameters, if the grammar has none."""
@@ -77,20 +88,22 @@ class Language:
     def mass(self) -> Mass:
         total = self.whole().value("inside")
         weights = self.prover.weights() | self._uniform
-        sums = [math.fsum(weights[fact] for fact in group) for group in self._groups]
-        if not sums or total > 1 + _ROUNDING or any(abs(each - 1) > _SUM_TOLERANCE for each in sums):
+        sums = [(group, math.fsum(weights[fact] for fact in group)) for group in self._groups]
+        if not sums or any(abs(each - 1) > _SUM_TOLERANCE for _, each in sums):
             return Mass(total, None)
-        return Mass(total, 1 - total if total < 1 - _ROUNDING else 0.0)
+        unrounded = {fact: weights[fact] / each for group, each in sums for fact in group}
+        lost = 1 - self.whole().reweighted(unrounded.get).value("inside")
+        return Mass(total, None if lost < -_ROUNDING else lost if lost > _ROUNDING else 0.0)
 
-    @cached_property
-    def _whole(self) -> Proof | LimitError:
+    def _deduce(self, bounds: dict[str, int]) -> Proof:
         limits = self.prover.limits
-        modest = {name: most for name, most in _MODEST.items() if getattr(limits, name) == getattr(Limits, name)}
+        modest = {name: most for name, most in bounds.items() if getattr(limits, name) == getattr(Limits, name)}
         try:
             prover = self.prover.with_limits(replace(limits, **modest))
             proof = prover.prove(Lattice([(word, HERE, HERE) for word in self.words], HERE, HERE))
         except LimitError as error:
-            return LimitError(f"for sentences of every length at once, {error.cause}", error.place, error.advice)
+            cause = f"for sentences of every length at once, {error.cause}"
+            raise LimitError(cause, error.place, error.advice) from None
         used_arcs(proof.chart())
         return self.weighed(proof)
 
