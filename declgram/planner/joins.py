@@ -74,8 +74,8 @@ class JoinPlanner:
             return 0.0
         size = max(_ROUGH_SIZE[stage] for stage in self._stages[lookup.predicate])
         unknown = sum(variable not in seen for variable in own)
-        cross_product = 1.0 if unknown == len(own) else 0.0
-        return math.log(size) * (unknown / len(own) + cross_product)
+        cross_product = max(_ROUGH_SIZE.values()) if unknown == len(own) else 1  # after every lookup that has a key
+        return math.log(size) * unknown / len(own) + math.log(cross_product)
 
     def _condition(self, goal: Goal, ground: Ground, needed: set[Var]) -> Action:
         expected, inner = True, goal
