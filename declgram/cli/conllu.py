@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from pathlib import Path
 
 import click
@@ -21,14 +22,15 @@ from declgram.text import decode_argument, read_source
 _SHOWN = 5
 
 
-def read_corpus(file: str) -> list[Sentence]:
+def read_corpus(file: str) -> Iterator[Sentence]:
     return _some_sentences(_source(file))
 
 
-def _some_sentences(source: Source) -> list[Sentence]:
-    if not (sentences := list(read_conllu(source))):
+def _some_sentences(source: Source) -> Iterator[Sentence]:
+    sentences = read_conllu(source)
+    if not (first := next(sentences, None)):
         raise DeclgramError(f"{source.name} has no sentences", None, "Give a file in CoNLL-U.")
-    return sentences
+    return chain([first], sentences)
 
 
 def _read_input(prover: Prover, arguments: Sequence[str], files: Sequence[str]) -> list[Sentence]:

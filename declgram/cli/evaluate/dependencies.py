@@ -39,7 +39,7 @@ def dependencies(gold: str, max_length: int | None, view: str | None, format: st
 
     MODEL is a grammar, which then parses the sentences of GOLD, or a CoNLL-U file of predictions.
     """
-    options, sentences = Options(**given), read_corpus(gold)
+    options, sentences = Options(**given), list(read_corpus(gold))
     scored = [each for each in sentences if 0 < each.length <= (max_length or each.length)]
     if not scored:
         cause = f"no sentence of {gold} has a word to score" + (f" and at most {max_length}" if max_length else "")

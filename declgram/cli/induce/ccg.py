@@ -56,7 +56,7 @@ def ccg(corpus: tuple[str, ...], output: Path, paper: bool, format: str, **given
     options = Options("", **{each.name: given[each.name] for each in fields(Options) if each.name in given})
     setup = _setup(PAPER if paper else Setup(), given | {"limits": options.limits})
     check_output(output, *map(Path, corpus), *setup.files())
-    sentences, checkpoint = [each for file in corpus for each in read_corpus(file)], checkpoint_beside(output)
+    sentences, checkpoint = (each for file in corpus for each in read_corpus(file)), checkpoint_beside(output)
     with LiveProgress() as progress:
 
         def show(step: Round | Iteration) -> None:

@@ -44,14 +44,13 @@ def induce(
     on_progress: OnProgress | None = None,
 ) -> Induced:
     """Learn from the tags of a corpus. The same call goes on from its `checkpoints`, which you delete."""
-    setup, sentences = setup or Setup(), list(corpus)
-    if not sentences:
-        raise DeclgramError("the corpus is empty", None, "Give a file in CoNLL-U.")
+    setup = setup or Setup()
+    sentences, too_long = _short(corpus, setup.max_length)
     seeds, tell = choose_seeds(sentences, setup), on_step or (lambda _: None)
     of_lexicon, of_training = checkpoints(checkpoint)
     with TemporaryDirectory() as folder:
         drafts = Drafts(Path(folder), replace(setup, backend=steady(setup.backend)), seeds)
-        tagged, tally = _tagged(sentences, conllu.Reading.of(drafts.plain(setup.model)), setup.max_length)
+        tagged = _tagged(sentences, conllu.Reading.of(drafts.plain(setup.model)))
         rounds, distinct = [], Counter(each.tags for each in tagged)
         for each in Rounds(drafts, distinct, jobs, cluster, on_progress or (lambda *_: None)).all(of_lexicon):
             rounds.append(each)
@@ -67,23 +66,30 @@ def induce(
             on_iteration=tell,
             on_progress=on_progress,
         )
+    tally = Tally(len(sentences) + too_long, too_long, len(sentences) - len(tagged))
     return Induced(setup, seeds, tally, rounds, trained)
 
 
-def _tagged(
-    sentences: Sequence[conllu.Sentence], reading: conllu.Reading, max_length: int
-) -> tuple[list[_Tagged], Tally]:
-    """This is all that is ever taken from the corpus."""
-    tagged, too_long, untagged = [], 0, 0
-    for sentence in sentences:
-        tags = tuple(reading.words(sentence).values())
+def _short(corpus: Iterable[conllu.Sentence], max_length: int) -> tuple[list[conllu.Sentence], int]:
+    """And the number of the others."""
+    short, too_long = [], 0
+    for sentence in corpus:
         if sentence.length > max_length:
             too_long += 1
-        elif not sentence.length or conllu.EMPTY in tags:
-            untagged += 1
         else:
-            tagged.append(_Tagged(tags, sentence.label))
-    if not tagged:
-        cause = f"no sentence is left to learn from: {too_long:,} are too long, and {untagged:,} lack tags"
-        raise DeclgramError(cause, None, "Raise --max-length." if too_long else "Each word needs a tag.")
-    return tagged, Tally(len(sentences), too_long, untagged)
+            short.append(sentence)
+    if too_long and not short:
+        raise DeclgramError(
+            f"all {too_long:,} sentences have more than {max_length} words", None, "Raise --max-length."
+        )
+    if not short:
+        raise DeclgramError("the corpus is empty", None, "Give a file in CoNLL-U.")
+    return short, too_long
+
+
+def _tagged(sentences: Sequence[conllu.Sentence], reading: conllu.Reading) -> list[_Tagged]:
+    """This is all that the rules ever see of the corpus."""
+    read = (_Tagged(tuple(reading.words(each).values()), each.label) for each in sentences if each.length)
+    if tagged := [each for each in read if conllu.EMPTY not in each.tags]:
+        return tagged
+    raise DeclgramError(f"every sentence has a word with no {reading.column.upper()}", None, "Each word needs a tag.")

@@ -9,6 +9,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from declgram import Compound, Term
+from declgram.language.program import VOCABULARY
 from declgram.learn.ccg_induction.drafts import LEXICAL, Drafts
 from declgram.learn.ccg_induction.lexicon import Round
 from declgram.learn.ccg_induction.seeds import Seeds
@@ -55,10 +56,10 @@ class Induced:
         """Write a grammar that `load` reads with no more arguments."""
         weights = dict(sorted(self.trained.weights.items(), key=lambda pair: order_key(pair[0])))
         comments = ["An induced CCG. The commonest categories of each tag:", "", *self.top_categories()]
+        lexicon = self.rounds[-1].lexicon
+        tags = dict.fromkeys(Compound(VOCABULARY.name, (arguments(entry)[0],)) for entry in lexicon)
         with TemporaryDirectory() as folder:
-            recipe = Drafts(Path(folder), self.setup, self.seeds).recipe(
-                self.setup.model, self.rounds[-1].lexicon, comments
-            )
+            recipe = Drafts(Path(folder), self.setup, self.seeds).recipe(self.setup.model, [*tags, *lexicon], comments)
             replace(self.trained, recipe=recipe, weights=weights).save(out)
 
 

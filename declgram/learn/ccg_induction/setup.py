@@ -11,6 +11,8 @@ from declgram.language.imports import Importer
 from declgram.learn.training import Settings
 from declgram.shipped import locate
 
+_CORE = ("application", "harmonic", "crossed", "coordination")
+
 
 def shipped_rules(*names: str) -> tuple[str, ...]:
     return tuple(f"ccg/induction/{name}" for name in names)
@@ -22,7 +24,7 @@ class Setup:
 
     seeds: str | Path | None = None  # None for the built-in ones that fit the corpus
     tags: str | None = None  # the column; None for the one that fits the seeds
-    rules: tuple[str | Path, ...] = shipped_rules("application", "harmonic", "crossed", "coordination", "normal-form")
+    rules: tuple[str | Path, ...] = shipped_rules(*_CORE, "generalized", "normal-form")
     without: tuple[str, ...] = ()
     categories: str | Path = "ccg/induction/categories"
     model: str | Path = "ccg/induction/model"
@@ -48,7 +50,7 @@ class Setup:
 
 
 PAPER = Setup(
-    rules=shipped_rules("application", "harmonic", "crossed", "raising", "coordination", "normal-form"),
+    rules=shipped_rules(*_CORE, "raising", "normal-form"),
     universals=False,
     max_length=10,
     training=Settings(iterations=50, tolerance=1e-4),
