@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 
 import declgram
-from declgram.formats.ds.corpus import corpus_line, finished_trees, read_corpus
+from declgram.formats.ds.corpus import corpus_line, finished_trees, goal_tree, read_corpus
 from declgram.formats.ds.formulas import renumbered
 from declgram.shipped import locate
 from declgram.strings.enumeration import sentences
@@ -116,6 +116,7 @@ def test_the_corpus_gets_its_gold_trees(write, data):
     assert len(examples) == 200
     for words, _, gold, _ in examples:
         assert renumbered_nodes(gold) in map(renumbered_nodes, finished_trees(prover.prove(words).chart())), words
+        assert prover.prove(words, [goal_tree(gold)]), words  # so generation keeps this sentence
     for words, _, gold, _ in examples[2::80]:
         assert " ".join(words) in generated(corpus_line("", gold), prover, min_length=len(words), max_length=len(words))
 

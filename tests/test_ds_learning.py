@@ -130,8 +130,12 @@ def test_actions_that_always_come_first_can_be_kept():
     prover = declgram.load(RULES, without="star_adjunction", backend="python")
     shared, intransitive = SharedActions(), [each for each in toy(1, 40, "SVO") if len(each.words) == 2][:2]
     estimates = batch(evidence_from(prover, intransitive, pytest.fail, shared), 5)
-    [subject] = texts(entries(estimates, 1, shared), intransitive[0].words[0])
-    assert subject.startswith("IF ?Ty(t) THEN put(?⟨↓0⟩Ty(e)); put(?⟨↓1⟩Ty(e>t)) make(↓1)")
+    name = intransitive[0].words[0]
+    decoration = f"put(Ty(e)); put(Fo({name})); put(!)"
+    assert f"IF ?Ty(e) THEN {decoration}" in texts(entries(estimates, 9), name)
+    prediction = "make(↓1); go(↓1); put(?Ty(e>t)); go(↑1) make(↓0); go(↓0); put(?Ty(e));"
+    subject = f"IF ?Ty(t) THEN put(?⟨↓0⟩Ty(e)); put(?⟨↓1⟩Ty(e>t)) {prediction} {decoration}"
+    assert subject in texts(entries(estimates, 9, shared), name)
 
 
 def test_the_commands(write):
