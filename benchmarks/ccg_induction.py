@@ -13,7 +13,8 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.measure import DECLGRAM, Command, Row, at_most, run, side_by_side, warmed, yardstick
 
-_LANGUAGES = ("English-EWT", "Portuguese-Bosque", "Dutch-Alpino", "Swedish-Talbanken")
+_OTHERS = ("Portuguese-Bosque", "Dutch-Alpino", "Swedish-Talbanken")
+_LANGUAGES = ("English-EWT", *_OTHERS)
 _SHORT = ("--max-length", "10")
 _FAMILIES = {
     "application": ("application",),
@@ -58,20 +59,24 @@ def _scores(text: Sequence[Path], gold: Path, *options: str) -> dict:
         return json.loads(run([*DECLGRAM, "evaluate", "dependencies", model, gold, *_SHORT, "--format", "json"]).output)
 
 
+def _accuracies(gold: Path) -> list[float]:
+    text = [*gold.parent.glob("dev.conllu"), gold]
+    ours, theirs = _scores(text, gold), _scores(text, gold, "--paper")
+    baselines = (ours[f"{side}_branching"]["directed"] for side in ("left", "right"))
+    return [ours["directed"], ours["undirected"], ours["coverage"], theirs["directed"], *baselines]
+
+
 def print_accuracy(data: Path) -> None:
     print("| Data | Default | Undirected | Coverage | `--paper` | Left-branching | Right-branching |")
     print("|---" * 7 + "|")
     for gold in [data / "wsj/dependencies.conllu", *(data / "ud" / name / "test.conllu" for name in _LANGUAGES)]:
-        text = sorted(gold.parent.glob("*.conllu"))
-        ours, theirs = _scores(text, gold), _scores(text, gold, "--paper")
-        figures = [ours["directed"], ours["undirected"], ours["coverage"], theirs["directed"]]
-        _print_row(gold.parent.name, [*figures, *(ours[f"{side}_branching"]["directed"] for side in ("left", "right"))])
+        _print_row(gold.parent.name, _accuracies(gold))
 
 
 def print_combinators(data: Path) -> None:
-    print("| Combinators |", *(f"{name} |" for name in _LANGUAGES), "Mean |")
-    print("|---" * (len(_LANGUAGES) + 2) + "|")
-    files = [data / "ud" / name / "dev.conllu" for name in _LANGUAGES]
+    print("| Combinators |", *(f"{name} |" for name in _OTHERS), "Mean |")
+    print("|---" * (len(_OTHERS) + 2) + "|")
+    files = [data / "ud" / name / "dev.conllu" for name in _OTHERS]
     for title, names in _FAMILIES.items():
         rules = [part for name in (*names, "normal-form") for part in ("-r", f"ccg/induction/{name}")]
         figures = [_scores([file], file, *_SHORT, *rules)["directed"] for file in files]

@@ -24,7 +24,7 @@ class Setup:
 
     seeds: str | Path | None = None  # None for the built-in ones that fit the corpus
     tags: str | None = None  # the column; None for the one that fits the seeds
-    rules: tuple[str | Path, ...] = shipped_rules(*_CORE, "generalized", "normal-form")
+    rules: tuple[str | Path, ...] = shipped_rules(*_CORE, "normal-form")
     without: tuple[str, ...] = ()
     categories: str | Path = "ccg/induction/categories"
     model: str | Path = "ccg/induction/model"
