@@ -1,4 +1,4 @@
-"""Writes lexical actions in the notation that `actions` reads."""
+"""Writes the lexical actions that the learner makes, in the notation that `actions` reads."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from declgram.formats.ds.types import type_text
 from declgram.terms import Term, arguments, list_elements, predicate_of
 
 _LETTERS = {edge: letter for letter, edge in EDGES.items()}
-_WORDS = {"fresh": "freshput", "reduce": "beta-reduce", "bottom": "!", "formula": "Fo", "fixed": "Tn"}
+_WORDS = {"fresh": "freshput", "bottom": "!", "fixed": "Tn"}
 
 
 def entry_text(word: str, weight: float, conditions: list[Term], steps: list[Term]) -> str:
@@ -38,14 +38,12 @@ def _text(term: Term) -> str:
             return f"make(\u2193{_LETTERS[edge]})"
         case "go" | "merge" | "copy" as name, (path,):
             return f"{name}({_modality(path)})"
-        case "put" | "delete" as name, (label,):
-            return f"{name}({_text(label)})"
+        case "put", (label,):
+            return f"put({_text(label)})"
         case "ty", (kind,):
             return f"Ty({type_text(kind)})"
         case "fo", (formula,):
             return f"Fo({written(formula)})"
-        case "feature", (feature,):
-            return f"+{feature}"
         case "req", (condition,):
             return f"?{_text(condition)}"
         case "some", (path, condition):
