@@ -44,10 +44,10 @@ class Clash(NamedTuple):
         return sum(name != CONS for name in self.within)
 
 
-def unify_leniently(left: Term, right: Term, bindings: Bindings) -> list[Clash] | None:
+def unify_leniently(left: Term, right: Term, bindings: Bindings, within: tuple[str, ...] = ()) -> list[Clash] | None:
     """Unify all that can be. None if the terms have too little in common."""
     clashes: list[Clash] = []
-    pending = [Clash(left, right, (), ())]
+    pending = [Clash(left, right, (), within)]
     while pending:
         left, right, path, within = pending.pop()
         left, right = bindings.walk(left), bindings.walk(right)

@@ -87,6 +87,16 @@ class Coverage:
         found += [(1 << at, None) for at in range(len(self.sentence)) if within >> at & 1]
         return sorted(found, key=lambda piece: bounds(piece[0]))
 
+    def lowest(self, words: Words) -> list[int]:
+        """The constituents over just these words that are not made from another such."""
+        own = {node for node in self.symbols if self.words[node] == words}
+
+        def rests_on_another(node: int) -> bool:
+            below = [child for child in self.children[node] if self.words[child] == words]
+            return any(child in own or rests_on_another(child) for child in below)
+
+        return sorted((node for node in own if not rests_on_another(node)), key=lambda node: show(self.terms[node]))
+
     @cached_property
     def _largest_first(self) -> list[tuple[Words, int]]:
         """One constituent for each set of words: the simplest, and of those the one with the most below it."""

@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from declgram.backends.engine import FaultMet
@@ -85,7 +86,8 @@ class NearMisses:
         self._solver = LenientSolver(program, solver)
         self._bindings = solver.bindings
         self._edges = sorted({edge for words, _ in coverage.pieces(self._all_words) for edge in bounds(words)} | {0})
-        self._effort = 0
+        self._copy = cache(lambda row, _literal: renamed(row))  # one row may stand at two literals
+        self._effort: float = 0
         self._pool: float = 0
 
     @property
@@ -96,7 +98,7 @@ class NearMisses:
         """Each form gets its share of the effort. What an easy one leaves goes to those that are not done."""
         pending = [(form, 0) for rule in self._anatomy.program.rules for form in _forms(rule, self._anatomy)]
         found: dict[tuple[int, Path | None, int | None], list[Miss]] = {}
-        left = _EFFORT
+        left: float = _EFFORT
         while pending and left > 0:
             (form, level), pending = pending[0], pending[1:]
             share = self._effort = max(left // (len(pending) + 1), _EFFORT // 100)
@@ -115,7 +117,7 @@ class NearMisses:
             del patterns[form.loose]
         elif form.loose is not None and form.path is not None:
             patterns[form.loose] = _with_part(patterns[form.loose], form.path, free)
-        for rows in self._join(self._in_order(patterns), {}):
+        for rows in self._join(form, self._in_order(patterns), {}):
             mark = self._bindings.mark()
             with suppress(FaultMet, LimitMet):  # a helper was given what it never gets in a real step
                 for fault, _ in zip(self._faults(form, free), range(_MAX_ANSWERS), strict=False):
@@ -140,7 +142,9 @@ class NearMisses:
             bound.update(variables(patterns[number]))
         return order
 
-    def _join(self, patterns: Sequence[tuple[int, Term]], rows: dict[int, Term]) -> Iterator[dict[int, Term]]:
+    def _join(
+        self, form: _Form, patterns: Sequence[tuple[int, Term]], rows: dict[int, Term]
+    ) -> Iterator[dict[int, Term]]:
         if not patterns:
             yield rows
             return
@@ -148,10 +152,20 @@ class NearMisses:
         for row in self._rows.candidates(pattern, self._bindings):
             if self._rows.rank.get(row, 0) >= self._pool:
                 break
+            if number == form.loose and form.path and not self._may_differ(row, form.literals[number], form.path):
+                self._spend(0.1)
+                continue
             self._spend(_price(row))
-            if self._bindings.unify(pattern, renamed(row)):
-                yield from self._join(patterns[1:], rows | {number: row})
+            if self._bindings.unify(pattern, self._copy(row, number)):
+                yield from self._join(form, patterns[1:], rows | {number: row})
             self._bindings.undo(mark)
+
+    def _may_differ(self, row: Term, literal: Term, path: Path) -> bool:
+        """A compound part is loosened only for rows of another shape, since its own parts have their turns."""
+        wanted, found = descend(literal, path)[-1], descend(row, path)[-1]
+        shape = predicate_of(found)
+        is_other = shape != predicate_of(wanted) and shape.name not in self._anatomy.word_wrappers
+        return isinstance(wanted, Var) or (is_other and not isinstance(found, Var))
 
     def _faults(self, form: _Form, free: Var) -> Iterator[Fault]:
         if form.loose is None:
@@ -161,7 +175,8 @@ class NearMisses:
         if form.path is None:
             yield from self._absences(form, literal)
             return
-        clashes = unify_leniently(descend(literal, form.path)[-1], free, self._bindings)
+        *around, part = descend(literal, form.path)[1:]
+        clashes = unify_leniently(part, free, self._bindings, tuple(predicate_of(each).name for each in around))
         if clashes and not any(self._is_idle(clash, form, form.loose, form.path) for clash in clashes):
             yield from (Mismatch(form.loose, form.path, clashes) for _ in self._solver.strictly(form.conditions))
 
@@ -243,14 +258,14 @@ class NearMisses:
         known = {*variables(*map(self._bindings.resolve, matched), rule.conclusion)}
         return canonical(conclusion) if known.issuperset(inner) and owed.isdisjoint(variables(conclusion)) else None
 
-    def _spend(self, effort: int) -> None:
+    def _spend(self, effort: float) -> None:
         self._effort -= effort
         if self._effort < 0:
             raise _Tired
 
 
 def _price(row: Term) -> int:
-    return 1 + row.size // 12 if isinstance(row, Compound) and not row.ground else 1
+    return 1 + row.size // 25 if isinstance(row, Compound) and not row.ground else 1
 
 
 def _with_part(term: Term, path: Path, part: Term) -> Term:
@@ -274,12 +289,16 @@ def _forms(rule: Rule, anatomy: Anatomy) -> Iterator[_Form]:
     placed = anatomy.position_variables(rule)
     words = {arguments(literal)[0] for literal in literals if predicate_of(literal) == WORD}
     uses = Counter(part for literal in literals for _, part in parts(literal) if isinstance(part, Var))
+    passed_on = {*variables(rule.conclusion), *goal_variables(*form.conditions)}
+    untied: set[Var] = set()
     of_sentence = [call for call in listed if call.predicate in anatomy.of_sentence]
     for number, literal in enumerate(literals):
         predicate = predicate_of(literal)
         if predicate not in anatomy.of_sentence or (number < len(listed) and len(of_sentence) > 1):
             yield form._replace(loose=number)
         for path, part in parts(literal) if predicate not in LATTICE_FACTS else ():
-            is_tied = not isinstance(part, Var) or uses[part] > 1
+            is_tied = not isinstance(part, Var) or (uses[part] > 1 and part not in untied)
             if is_tied and (predicate, path[0]) not in anatomy.positions and not {*variables(part)} & {*placed, *words}:
                 yield form._replace(loose=number, path=path)
+                if isinstance(part, Var) and uses[part] == 2 and part not in passed_on:
+                    untied.add(part)  # which of the two has its way makes no difference

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterable
 from difflib import SequenceMatcher
 from functools import cache, cached_property
+from string import digits
 
 from declgram.diagnosis.anatomy import slots
 from declgram.diagnosis.clashes import Clash, Failure
@@ -17,6 +18,7 @@ from declgram.planner.traits import Argument
 from declgram.terms import Compound, Term, arguments, subterms
 
 _MISSPELT = 0.4  # Np for NP
+_ODD_VALUE = 0.45  # a value that no other fact gives to this feature
 _FEATURE = 0.5  # deep inside two terms that otherwise agree
 _TEST = 0.7  # a helper went all the way but for one test
 _SHAPE = 0.8  # the same parts under another name, such as / for \
@@ -70,7 +72,10 @@ class Plausibility:
                 return _SHAPE
             case (Compound(), _) | (_, Compound()):
                 return _OTHER
-        return _FEATURE if clash.depth > 1 else _SYMBOL
+        if clash.depth < 2 or not clash.path:
+            return _SYMBOL
+        roles = [self._roles[clash.within[-1], clash.path[-1], value] for value in (clash.left, clash.right)]
+        return _ODD_VALUE if min(roles) == 1 < max(roles) else _FEATURE
 
     def _may_be_slip(self, one: str, other: str) -> bool:
         return alike(one, other) and min(self._uses[one], self._uses[other]) in range(1, _RARE + 1)
@@ -78,6 +83,13 @@ class Plausibility:
     @cached_property
     def _uses(self) -> Counter[str]:
         return atom_uses(self._program)
+
+    @cached_property
+    def _roles(self) -> Counter[tuple[str, int, Term]]:
+        """How often the facts have each atom or number as each argument of each name."""
+        inner = (part for fact in self._program.facts.written for part in subterms(fact) if isinstance(part, Compound))
+        own = ((part.name, index, value) for part in inner for index, value in enumerate(part.args))
+        return Counter(role for role in own if isinstance(role[2], str | int))
 
     def _listed_values(self, slot: Argument) -> set[Term]:
         return {arguments(fact)[slot[1]] for fact in self._program.facts.present(slot[0])}
@@ -91,6 +103,8 @@ def atom_uses(program: Program) -> Counter[str]:
 def alike(one: str, other: str) -> bool:
     """Whether one name may be a slip of the keys for the other."""
     one, other = one.casefold(), other.casefold()
+    if one != other and one.rstrip(digits) == other.rstrip(digits) not in (one, other):  # x_14 is no slip for x_41
+        return False
     return sorted(one) == sorted(other) or (len(one + other) > 4 and SequenceMatcher(None, one, other).ratio() >= 0.75)
 
 

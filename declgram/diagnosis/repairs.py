@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import permutations
 from typing import NamedTuple
 
 from declgram.derivation.chart import Chart
@@ -91,8 +92,9 @@ def _conclusions(miss: Miss) -> Iterator[Term]:
     """Where two features clash, either may be the wrong one."""
     yield miss.conclusion
     for clash in miss.fault.clashes if isinstance(miss.fault, Mismatch) else ():
-        if clash.depth > 1 and not isinstance(clash.left, Compound):
-            yield _exchanged(miss.conclusion, clash.within[-1], clash.path[-1], clash.left, clash.right)
+        if clash.depth > 1 and clash.path and not isinstance(clash.left, Compound):
+            for old, new in permutations((clash.left, clash.right)):
+                yield _exchanged(miss.conclusion, clash.within[-1], clash.path[-1], old, new)
 
 
 def _exchanged(term: Term, name: str, index: int, old: Term, new: Term) -> Term:

@@ -22,6 +22,8 @@ from declgram.strings.whole import HERE
 from declgram.terms import Term, Var, subterms, variables
 from declgram.terms.unification import Bindings, renamed
 
+_FEW = 200  # guessing at slips is slow, and with so many unused facts it is idle
+
 
 class Survey:
     def __init__(self, proof: Proof, anatomy: Anatomy, notes: Notes) -> None:
@@ -54,7 +56,7 @@ class Survey:
         findings = []
         for fact in unused:
             lone = (atom for atom in subterms(fact) if isinstance(atom, str) and uses[atom] == 1)
-            hint = next(filter(None, (self._hint(atom, uses) for atom in lone)), "")
+            hint = next(filter(None, (self._hint(atom, uses) for atom in lone)), "") if len(unused) < _FEW else ""
             why = "leads to no goal" if fact in applied else "is never used, since nothing meets its needs"
             kind = "unreachable" if fact in applied else "unproductive"
             findings.append((not hint, Finding(kind, f"{self.notes.spell(fact)} {why}{hint}", self._place(fact))))

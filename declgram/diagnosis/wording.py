@@ -12,7 +12,7 @@ from declgram.diagnosis.repairs import Suspect
 from declgram.diagnosis.rows import descend, parts
 from declgram.errors import Place
 from declgram.language.goals import Call, Goal, Not, Primitive, map_terms, show_goal
-from declgram.terms import CONS, Compound, Term, Var, arguments, make_term, predicate_of, subterms
+from declgram.terms import CONS, Compound, Term, Var, arguments, make_term, numbered, predicate_of, subterms
 from declgram.terms.unification import canonical
 
 _WIDTH = 110
@@ -72,27 +72,16 @@ class _Writer:
         return Wording(f"the grammar lacks {self._notes.spell(fact)}, for {self._neighbours()}", self._places())
 
     def missing_item(self, fault: Absence, at: int) -> Wording:
-        coverage, sentence = self._coverage, self._coverage.sentence
-        if predicate_of(fault.term) == WORD:
-            wanted = f'the word "{self._notes.spell(arguments(fault.term)[0])}"'
-        else:
-            symbol = self._notes.answer("constituent", fault.term)
-            bare = coverage.anatomy.without_positions(fault.term) if symbol is None else symbol
-            wanted = (symbol is None and self._notes.spelling(fault.term)) or self._notes.spell(bare)
+        wanted, sentence = self._wanted(fault.term), self._coverage.sentence
+        places = self._place_of(asker := self._asker())
         if fault.gap:
-            labels = ["?" if node is None else coverage.label(node) for _, node in coverage.pieces(fault.gap)]
-            is_telling = set(labels) != {"?"} and len("".join(labels)) < _LONG_LABELS
-            found = f", but is {' + '.join(labels)}" if is_telling else ""
-            text = f"{coverage.quote(fault.gap)} would have to be {wanted}{found}"
+            found, entries = self._found(fault.gap)
+            text, places = f"{self._coverage.quote(fault.gap)} would have to be {wanted}{found}", [*places, *entries]
         elif 0 < at < len(sentence):
             text = f'{wanted} is missing between "{sentence[at - 1]}" and "{sentence[at]}"'
         else:
-            text = (
-                f'{wanted} is missing at the end, after "{sentence[-1]}"' if at else f"{wanted} is missing at the start"
-            )
-        if (asker := self._asker()) is None:
-            return Wording(text, [])
-        return Wording(f"{text}, for {self._notes.spell(asker)}", self._place_of(asker))
+            text = f"{wanted} is missing at the " + (f'end, after "{sentence[-1]}"' if at else "start")
+        return Wording(text if asker is None else f"{text}, for {self._notes.spell(asker)}", places)
 
     def failure(self, fault: Failure) -> Wording:
         reasons = (self._notes.text("failure", term) for goal in fault.goals if (term := _as_term(goal)) is not None)
@@ -104,6 +93,25 @@ class _Writer:
             elif len(fault.goals) > 1:
                 reason += f" at {_goal_text(fault.goals[-1])}"
         return Wording(f"{reason}, in {self._neighbours()}", self._places())
+
+    def _wanted(self, item: Term) -> str:
+        if predicate_of(item) == WORD:
+            return f'the word "{self._notes.spell(arguments(item)[0])}"'
+        if (symbol := self._notes.answer("constituent", item)) is not None:
+            return self._notes.spell(symbol)
+        return self._notes.spelling(item) or self._notes.spell(self._coverage.anatomy.without_positions(item))
+
+    def _found(self, gap: Words) -> tuple[str, list[Place]]:
+        """What some words are instead. For one word, that is what the lexicon says, and where."""
+        coverage = self._coverage
+        if gap.bit_count() == 1:
+            nodes = coverage.lowest(gap)
+            labels = " or ".join(sorted(set(map(coverage.label, nodes))))
+            places = [place for node in nodes[:2] for place in self._place_of(self._head_fact(coverage.terms[node]))]
+        else:
+            pieces = coverage.pieces(gap)
+            labels, places = " + ".join("?" if node is None else coverage.label(node) for _, node in pieces), []
+        return f", but is {labels}" if labels.strip("? +") and len(labels) < _LONG_LABELS else "", places
 
     def _condition(self, failed: Goal) -> str:
         """A test on bare values is given as it was written too, so that it can be found."""
@@ -147,16 +155,22 @@ class _Writer:
         coverage, along = self._coverage, descend(row, path)
         node, words = coverage.nodes.get(row), 0
 
+        value, role = along[-1], self._role(along[-2], path[len(along) - 2]) if len(along) > 2 else None
+
         def holds(term: Term) -> bool:
-            return _holds(term, along[-1], along[-2] if len(along) > 2 else None, path[len(along) - 2])
+            if isinstance(value, Compound):
+                return predicate_of(value) in map(predicate_of, subterms(term))
+            uses = (
+                (part, index) for part in subterms(term) for index, own in enumerate(arguments(part)) if own == value
+            )
+            return any(role is None or self._role(*use) == role for use in uses)
 
         fact: Term | None = row if row in self._program.facts.written else next(filter(holds, self._later_facts), None)
         while node is not None and coverage.children[node]:
             words = coverage.words[node] if node in coverage.symbols else words
             bearers = [child for child in coverage.children[node] if holds(coverage.terms[child])]
-            bearers = bearers or [
-                each for each in coverage.children[node] if along[-1] in subterms(coverage.terms[each])
-            ]
+            if not bearers and isinstance(role, tuple):  # a rule may move a value, but a feature keeps its name
+                bearers = [child for child in coverage.children[node] if value in subterms(coverage.terms[child])]
             node = min(bearers, key=lambda child: bool(coverage.children[child]), default=None)
             fact = None if node is None else coverage.terms[node]
         place = next(iter(self._place_of(fact)), None)
@@ -164,6 +178,13 @@ class _Writer:
             words = coverage.words_of(row)
         source = coverage.quote(words) if words else self._notes.spell(fact if place and fact is not None else row)
         return _Side(along, path, source, words, place)
+
+    def _role(self, parent: Term, index: int) -> object:
+        """What an argument is for: its feature, or else its place. The elements of a list have no role."""
+        if predicate_of(parent).name == CONS:
+            return None
+        shape = make_term(predicate_of(parent).name, [numbered(each) for each in range(len(arguments(parent)))])
+        return self._notes.answer("feature_name", shape, index + 1) or (predicate_of(parent), index)
 
     def _asker(self) -> Term | None:
         """The fact of the grammar on whose behalf an absent item was looked for."""
@@ -190,17 +211,6 @@ class _Writer:
     def _place_of(self, fact: Term | None) -> list[Place]:
         listed = None if fact is None else self._program.facts.written.get(fact)
         return [listed.place] if listed and listed.place else []
-
-
-def _holds(term: Term, value: Term, parent: Term | None, index: int) -> bool:
-    """Whether a term has the value, and as the same argument of the same thing unless that is only a list."""
-    if isinstance(value, Compound):
-        return any(predicate_of(part) == predicate_of(value) for part in subterms(term))
-    if not isinstance(parent, Compound) or parent.name == CONS:
-        return value in subterms(term)
-    return any(
-        predicate_of(part) == predicate_of(parent) and arguments(part)[index] == value for part in subterms(term)
-    )
 
 
 def _as_term(goal: Goal) -> Term | None:
