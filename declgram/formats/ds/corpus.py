@@ -12,7 +12,7 @@ from typing import NamedTuple
 from declgram.derivation.alternatives import alternatives
 from declgram.derivation.chart import Chart
 from declgram.errors import DeclgramError, Place, Source
-from declgram.formats.cursor import Cursor
+from declgram.formats.cursor import Cursor, refuse_curly_quote
 from declgram.formats.ds.formulas import (
     FormulaReader,
     compound,
@@ -153,9 +153,10 @@ class _Line:
     def __init__(self, place: Place, text: str) -> None:
         self.place, self._text = place, text
         try:
-            fields = json.loads(text)
+            fields = json.loads(text.replace("\xa0", " "))
         except (ValueError, RecursionError) as error:
             at = place._replace(offset=place.offset + getattr(error, "pos", 0))
+            refuse_curly_quote(at)
             raise DeclgramError(f"this is not JSON: {getattr(error, 'msg', 'it is too large')}", at, _FORM) from None
         if not isinstance(fields, dict):
             raise DeclgramError("this is not a JSON object", place, _FORM)
