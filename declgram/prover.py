@@ -131,9 +131,11 @@ class Prover:
 
     def with_facts(self, facts: Facts) -> Prover:
         """A prover whose grammar has these facts too, so that what follows from them is deduced only once."""
-        added = [fact for fact in read_facts(facts) if self._rules_see(fact)]
+        given = read_facts(facts)
+        added = [fact for fact in given if self._rules_see(fact)]
         program = replace(self._program, facts=Listing([*self._program.facts.written.values(), *added]))
-        return Prover(program, self._vocabulary, self._backend, self._limits, self.files)
+        vocabulary = self._vocabulary.widened(program, [fact.term for fact in given])
+        return Prover(program, vocabulary, self._backend, self._limits, self.files)
 
     def with_limits(self, limits: Limits) -> Prover:
         return Prover(self._program, self._vocabulary, self._backend, limits, self.files)

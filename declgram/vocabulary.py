@@ -7,9 +7,9 @@ from typing import TypeAlias
 
 from declgram.derivation.context import Context
 from declgram.language.goals import Call
-from declgram.language.program import VOCABULARY, Program
+from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
 from declgram.shapes import shapes_of
-from declgram.terms import Compound, Term, arguments, is_ground
+from declgram.terms import Compound, Term, arguments, is_ground, numbered, predicate_of
 
 WordsOf: TypeAlias = Callable[[Iterable[Term]], Iterable[str]]  # the words that some grammar facts mention
 
@@ -24,6 +24,15 @@ class Vocabulary:
         self._has_shapes = has_shapes
         is_derived = VOCABULARY in program.helpers or VOCABULARY in program.item_predicates
         self._needs_solving = is_derived or not all(map(is_ground, listed))
+        self._sources = program.needed_for([VOCABULARY]) if VOCABULARY in program.item_predicates else None
+        self._deduced: set[Term] | None = None
+
+    def widened(self, program: Program, added: Sequence[Term]) -> Vocabulary:
+        """For a program that has more facts. Where any word was allowed, any still is."""
+        more = self._words_of(added) if self._words or self._needs_solving else ()
+        stated = (arguments(fact)[0] for fact in added if predicate_of(fact) == VOCABULARY)
+        words = (word for word in (*self._words, *more, *stated) if isinstance(word, str))
+        return Vocabulary(program, words, self._words_of, self._has_shapes)
 
     def listed(self, context: Context) -> list[str]:
         words = set(self._words)
@@ -42,6 +51,10 @@ class Vocabulary:
         doubtful = [word for word, fact in facts.items() if fact not in brought]
         if not self._needs_solving:
             return doubtful
+        if doubtful and self._sources and self._sources.isdisjoint((*LATTICE_FACTS, *map(predicate_of, brought))):
+            if self._deduced is None:  # the same for every sentence
+                self._deduced = {arguments(item)[0] for item in context.items_of(VOCABULARY)}
+            return [word for word in doubtful if word not in self._deduced and numbered(0) not in self._deduced]
         with context.solving(str(VOCABULARY)) as solver:
             return [word for word in doubtful if not any(True for _ in solver.solve((Call(facts[word]),), []))]
 

@@ -127,3 +127,16 @@ def test_threads_share_a_prover(prover):
     with ThreadPoolExecutor(4) as pool:
         counts = pool.map(lambda n: prover.prove("she saw stars" + " on a hill" * n).count(), lengths)
     assert list(counts) == [math.comb(2 * n + 2, n + 1) // (n + 2) for n in lengths]
+
+
+def test_facts_added_to_a_grammar_bring_their_words():
+    prover = declgram.load("english").with_facts("production('NP', [terminal(ada)]) @ 0.5.")
+    assert prover.prove("ada slept").count() == 1
+    assert prover.prove("bo slept").unknown_words == ("bo",)
+
+
+@pytest.mark.parametrize(("known", "unknown"), [("a", ("b",)), ("_", ())])
+def test_a_vocabulary_that_rules_deduce(program, known, unknown):
+    prover = program(f"name({known}). know: name(W) --- vocabulary(W). any: word(_, 0, _) --- goal.")
+    assert [prover.prove("a b").unknown_words for _ in range(2)] == [unknown] * 2
+    assert prover.prove("a c", facts="name(c).").unknown_words == ()
