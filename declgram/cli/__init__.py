@@ -13,6 +13,7 @@ import click
 
 from declgram import DeclgramWarning
 from declgram.cli.groups import LazyGroup
+from declgram.cli.hints import hint_for
 from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
 from declgram.errors import as_declgram_error
 
@@ -67,6 +68,8 @@ def _run() -> int:
         return finished.exit_code
     except click.ClickException as error:
         error.show()
+        if isinstance(error, click.UsageError) and (hint := hint_for(error, sys.argv[1:])):
+            click.echo(hint, err=True)
     except KeyboardInterrupt:
         click.echo("interrupted", err=True)
         return INTERRUPTED

@@ -21,7 +21,9 @@ _DERIVATIONS_ON_A_PAGE = 10
 def write_pictures(options: Options, prover: Prover, tasks: list[Task], format: str, weighted: bool) -> int:
     """One document for all the sentences. Where no number of derivations is asked for, the format chooses."""
     if not tasks:
-        raise DeclgramError("there is no sentence to draw", None, "Give one after the grammar, or in a file with -f.")
+        advice = "Give one after the grammar, or in a file with -f."
+        advice += " To typeset a rule file, use `declgram show FILE --format latex`." * (format == "latex")
+        raise DeclgramError("there is no sentence to draw", None, advice)
     pictures = Pictures(format, tasks[0].views, weighted, len(tasks))
     usual = _DERIVATIONS_ON_A_PAGE if format == "html" else 1
     drawing = (task._replace(k=task.k or usual, draw=pictures.draw) for task in tasks)
