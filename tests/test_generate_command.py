@@ -49,9 +49,9 @@ def test_an_endless_list_stops_unless_it_is_bounded():
     [
         ("generate english --max-length 1", 1, "no such sentence"),
         ("generate english --seed 1", 2, "--samples"),
-        ("generate unsafe.dg", 2, "unsafe.dg is not declared lattice_safe"),
+        ("generate unsafe.dg", 2, "cannot generate sentences\n  If its rules (accept)"),
         ("prove unsafe.dg _", 2, "unsafe.dg is not declared lattice_safe"),
-        ("compare english brackets --search 2", 2, "-g"),
+        ("compare english nope.cfg --search 2", 2, "cannot find"),
     ],
 )
 def test_mistakes(write, arguments, status, message):
@@ -67,6 +67,16 @@ def test_a_search_gives_the_shortest_differences(write):
     assert done.returncode == 1
     agreed = run("compare", flat, bushy, "--search", 2)
     assert (agreed.returncode, "no difference" in agreed.stdout) == (0, True)
+
+
+def test_a_search_takes_shipped_names_and_a_vast_limit():
+    done = run("compare", "anbncn-mcfg", "anbncn-tag", "--search", 3, "--limit", 10**30)
+    assert (done.returncode, "no difference" in done.stdout) == (0, True)
+
+
+def test_max_words_bounds_the_list(write):
+    done = run("generate", write("g.cfg", "S -> 'a' S | 'a'"), "--max-words", 2, "--limit", 10**30)
+    assert (done.returncode, done.stdout) == (0, "a\na a\n")
 
 
 def test_a_gap_sums_over_the_words_that_fill_it(write):
@@ -127,7 +137,8 @@ def test_final_states_and_their_weights(write):
     ("text", "message"),
     [
         ("0 1 a -2.5\n1", "l:1:7: -2.5 is not a weight"),
-        ("0 1 a a 0.5\n1", "l:1:9: .* four fields"),
+        ("0 1 a b 0.5\n1", "l:1:9: .* four fields"),
+        ("0 1 a a\n1", "(?s)l:1:7: .* one word.*--acceptor"),
         ("0 1 a\n1 2 <eps>\n2", "l:2:5: every arc needs a word"),
         ("0 1 a\n", "no final state"),
         ("", "no final state"),

@@ -12,7 +12,7 @@ from scipy.stats import chisquare
 from declgram import DeclgramError, DeclgramWarning, LimitError, Limits, RefusalError
 from declgram.strings import slots
 from declgram.strings.enumeration import differences, sentences
-from declgram.strings.sampling import sample
+from declgram.strings.sampling import draw_from, sample
 from declgram.strings.slots import Fitting
 from declgram.strings.unfolding import Unfolding
 from declgram.strings.whole import language_of, mass
@@ -212,6 +212,18 @@ def test_samples_that_are_too_long_are_drawn_again_with_a_warning(load):
 def test_endless_items_are_blamed_on_their_rule(load):
     with pytest.raises(LimitError, match=r"(?s)the rule that grows is predict.*--max-length"):
         sample(load("g.pcfg", PAIRS, "cfg/top-down"), 1)
+
+
+@pytest.mark.parametrize("max_length", [None, 3])
+def test_samples_come_as_they_are_drawn(load, max_length):
+    assert next(draw_from(language_of(load("g.pcfg", "S -> 'a' [1.0]")), 10**30, 0, 0, max_length)) == ("a",)
+
+
+def test_lengths_beyond_a_finite_language_are_not_tried(load):
+    long = ("b",) * 20
+    short, both = load("a.pcfg", "S -> 'a' [1.0]"), load("b.pcfg", "S -> 'a' [1.0] | " + "'b' " * 20 + "[1e-20]")
+    assert list(differences([short, both], 10**9)) == [long]
+    assert sample(both, 1, min_length=2, max_length=10**9) == [long]
 
 
 def test_a_grammar_without_sentences(load):

@@ -149,6 +149,7 @@ def test_rules_of_ones_own_that_list_no_words(write):
     """
     reading = read(Prefixes(declgram.load(write("g.dg", bigrams))), "yes yes maybe yes", next_words=5)
     assert [point.surprisal for point in reading.words] == [pytest.approx(math.log2(4 / 3)), 1, math.inf, None]
+    assert (reading.unknown_words, reading.words[2].shape) == (["maybe"], None)
     assert reading.start.next == [("yes", 0.75), ("no", 0.25)]
 
 

@@ -68,11 +68,11 @@ def compare(
     Each grammar runs under each of the rule sets for its kind, or under its default if there is none. The exit
     status is 0 if all agree, 1 if some do not, and 2 after an error.
     """
-    grammars = [grammar, *filter(_is_grammar_file, sentences), *others]
-    sentences = tuple(each for each in sentences if not _is_grammar_file(each))
+    named = [each for each in sentences if _is_grammar_file(each) or (search is not None and " " not in each)]
+    grammars, sentences = [grammar, *named, *others], tuple(each for each in sentences if each not in named)
     if search is not None and (sentences or files):
-        advice = "Name a shipped grammar with -g, and check the spelling of a path."
-        raise DeclgramError(f"--search finds its own sentences, but was given {(sentences or files)[0]}", None, advice)
+        cause = f"--search finds its own sentences, but was given {(sentences or files)[0]}"
+        raise DeclgramError(cause, None, "Leave out one or the other.")
     if search is None and (limit or words is not None):
         raise DeclgramError("--limit and --words steer a search", None, "Add --search N.")
     sides = list(_sides(grammars, rules, given))
@@ -138,7 +138,7 @@ def _searched(sides: Sequence[_Side], max_length: int, limit: int | None, words:
             raise side.prover
         provers.append(side.prover)
     found = differences(provers, max_length, words=words, only_shortest=limit is None)
-    lines = list(islice(found, limit or _FIRST_FEW))
+    lines = list(islice(found, min(limit or _FIRST_FEW, sys.maxsize)))
     if limit is None and next(found, None) is not None:
         click.echo(f"note: these are the first {_FIRST_FEW} of the shortest; for more, give --limit", err=True)
     return lines

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
@@ -9,7 +10,7 @@ from typing import Any
 
 import click
 
-from declgram import Prover
+from declgram import Limits, Prover
 from declgram.cli.batch import reports
 from declgram.cli.lattices import task_for
 from declgram.cli.options import Options, engine_options, rules_option, words_option
@@ -73,8 +74,7 @@ def generate(
     if samples is not None:
         found: Iterable[Words] = draw_from(language, samples, seed or 0, min_length, max_length)
     else:
-        found = listed_from(language, min_length, max_length)
-        found = _first_few(iter(found)) if limit is None and max_length is None else islice(found, limit)
+        found = _listed(language, min_length, max_length, limit)
     status = _print_json(found, options, prover) if format == "json" else _print_text(found)
     if status == FAILURE and 0 in (samples, limit):
         return SUCCESS
@@ -99,6 +99,15 @@ def _check_choices(chosen: dict[str, Any]) -> None:
 
 def _note(text: str) -> None:
     click.echo(f"note: {text}", err=True)
+
+
+def _listed(language: Language, min_length: int, max_length: int | None, limit: int | None) -> Iterator[Words]:
+    if (max_words := language.prover.limits.max_words) != Limits.max_words:  # it is easily taken for --max-length
+        max_length = max_words if max_length is None else min(max_length, max_words)
+    found = listed_from(language, min_length, max_length)
+    if limit is not None:
+        return islice(found, min(limit, sys.maxsize))
+    return _first_few(found) if max_length is None else found
 
 
 def _first_few(found: Iterator[Words]) -> Iterator[Words]:

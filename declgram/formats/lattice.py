@@ -14,6 +14,7 @@ from declgram.language.syntax import Name
 from declgram.lattice import Arc, Lattice
 
 _SILENCE = "<eps>"
+_NUMBER = re.compile(r"[.\d]")
 _LAYOUT = "An arc is `FROM TO WORD [WEIGHT]`, and a final state is `STATE [WEIGHT]`."
 
 
@@ -22,6 +23,8 @@ def read_lattice(source: Source) -> Lattice:
     arcs: list[tuple[Arc, Place]] = []
     finals: list[tuple[Name, float | None]] = []
     for fields in _lines(source):
+        if len(fields) > 3 and fields[2].text == fields[3].text and not _NUMBER.match(fields[3].text):
+            raise DeclgramError("an arc has one word, not two", fields[3].place, "Print it with fstprint --acceptor.")
         if len(fields) > 4:
             raise DeclgramError("a line of a lattice has at most four fields", fields[4].place, _LAYOUT)
         weight = _weight(fields[-1]) if len(fields) in (2, 4) else None

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from declgram.language.goals import map_terms
 from declgram.language.program import VOCABULARY, Program
 from declgram.lattice import Lattice
 from declgram.prover import Prover
+from declgram.shapes import shapes_of
 from declgram.terms import Term, is_ground, subterms
 
 ANY_OTHER = "<any other word>"  # no word of a text is spelt so, since it holds spaces
@@ -24,6 +25,18 @@ def alphabet(prover: Prover) -> list[str]:
     candidates = sorted({*listed, *_atoms(program), ANY_OTHER})
     unknown = prover.prove(Lattice([(word, 0, 1) for word in candidates], 0, 1)).unknown_words
     return sorted(set(candidates).difference(unknown))
+
+
+def stand_ins(words: Sequence[str], known: frozenset[str]) -> list[str]:
+    """The words as the grammar sees them, up to the first that it knows neither itself nor by its shape."""
+    seen: list[str] = []
+    for word in words:
+        choices = [word] if word in known else [*shapes_of(word, is_first=not seen), ANY_OTHER]
+        choice = next((each for each in choices if each in known), None)
+        if choice is None:
+            break
+        seen.append(choice)
+    return seen
 
 
 def _atoms(program: Program) -> Iterable[str]:

@@ -24,8 +24,3 @@ def used_arcs(chart: Chart) -> dict[int, tuple[str, int, int]]:
         advice = "List the words as vocabulary(W) facts, or name some with --words."
         raise RefusalError(f"the rule {name} takes any word at all, so the sentences cannot be listed", place, advice)
     return arcs
-
-
-def misuse() -> RefusalError:
-    cause = "the rules are declared lattice_safe, but a derivation skips a word or uses one twice"
-    return RefusalError(cause, None, "Each word must stand above a bar exactly once. `declgram check` may tell more.")

@@ -11,19 +11,9 @@ from typing import NamedTuple
 from declgram.errors import LimitError
 from declgram.limits import Limits
 from declgram.prover import Prover
-from declgram.strings.alphabet import alphabet
-from declgram.strings.sink import (
-    EVERY_SENTENCE,
-    FIRST,
-    SINK,
-    Arc,
-    chain,
-    check_lattice_safe,
-    exits,
-    into_sink,
-    stand_ins,
-    with_sink,
-)
+from declgram.strings.alphabet import alphabet, stand_ins
+from declgram.strings.safety import check_lattice_safe
+from declgram.strings.sink import EVERY_SENTENCE, FIRST, SINK, Arc, chain, exits, into_sink, with_sink
 
 # An answer is wanted at once, so work beyond these limits is taken to be endless.
 _MODEST = {"max_items": 200_000, "max_depth": 100, "max_memory": 100}
@@ -46,7 +36,7 @@ class DeadEnds:
     """Make one for a grammar, and ask it about many sentences."""
 
     def __init__(self, prover: Prover) -> None:
-        check_lattice_safe(prover)
+        check_lattice_safe(prover, "weigh a prefix")
         self._prover = prover
         self._alphabet = alphabet(prover)
         self._known = frozenset(self._alphabet)

@@ -13,8 +13,8 @@ from itertools import count
 from declgram.errors import warn
 from declgram.prover import Prover
 from declgram.strings.lengths import Lengths
-from declgram.strings.slots import Fitting, Slots, Words, chosen_words, exact, split
-from declgram.strings.whole import Language, language_of
+from declgram.strings.slots import Fitting, Slots, Words, split
+from declgram.strings.whole import Language, chosen_words, exact, language_of
 
 # After so many lengths in a row without a sentence: ask whether there are any more; and if nobody knows, give up.
 _DOUBTFUL_RUN, _HOPELESS_RUN = 4, 16
@@ -29,18 +29,15 @@ def sentences(
 
 def listed_from(language: Language, min_length: int, max_length: int | None) -> Iterator[Words]:
     forests = Lengths(language)
-    longest: float | None = None
     run = 0
     for length in count(min_length) if max_length is None else range(min_length, max_length + 1):
         run += 1
         for sentence in _fitting(forests, forests.all_of(length)):
             run = 0
             yield sentence
-        if run == _DOUBTFUL_RUN and longest is None and language.is_small:
-            longest = language.longest()
-        if longest is not None and length >= longest:
+        if run >= _DOUBTFUL_RUN and language.longest is not None and length >= language.longest:
             return
-        if run == _HOPELESS_RUN and longest is None and max_length is None:
+        if run == _HOPELESS_RUN and language.longest is None and max_length is None:
             cause = f"no sentence has {length - run + 1} to {length} words, and longer ones were not tried"
             warn(cause, None, "To try them, give --max-length.")
             return
@@ -53,6 +50,8 @@ def differences(
     provers = [exact(prover) for prover in provers]
     sides = [Lengths(Language(*each)) for each in zip(provers, chosen_words(provers, words), strict=True)]
     for length in range(max_length + 1):
+        if not any(side.language.may_reach(length) for side in sides):
+            return
         found = False
         for sentence in _differing(sides, [side.all_of(length) for side in sides]):
             found = True

@@ -6,12 +6,12 @@ import math
 from typing import NamedTuple
 
 from declgram.derivation.derivation import Derivation
-from declgram.errors import RefusalError
 from declgram.lattice import Arc, Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.arcs import arc_of
+from declgram.strings.safety import check_lattice_safe
 from declgram.terms import Compound, subterms
 from declgram.text import normalise
 
@@ -30,11 +30,9 @@ def opened(prover: Prover, sentence: str | Lattice, gap: str = GAP) -> str | Lat
     words = normalise(sentence).split() if isinstance(sentence, str) else [arc[0] for arc in sentence.arcs]
     if gap not in words or (isinstance(sentence, str) and len(words) > prover.limits.max_words):
         return sentence
-    if unsafe := prover.program.not_lattice_safe:
-        if not prover.prove([gap]).unknown_words:
-            return sentence
-        advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
-        raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot fill the gap {gap}", None, advice)
+    if prover.program.not_lattice_safe and not prover.prove([gap]).unknown_words:
+        return sentence
+    check_lattice_safe(prover, f"fill the gap {gap}")
     choices = alphabet(prover)
     if gap in choices or (ANY_OTHER in choices and prover.prove(sentence).proved):  # such rules may take any word
         return sentence

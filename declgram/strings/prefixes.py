@@ -7,25 +7,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from declgram.errors import LimitError, RefusalError
-from declgram.limits import Limits
 from declgram.proof import Proof
 from declgram.prover import Prover
-from declgram.strings.alphabet import ANY_OTHER, alphabet
-from declgram.strings.sink import (
-    EVERY_SENTENCE,
-    FIRST,
-    SINK,
-    chain,
-    check_lattice_safe,
-    exits,
-    into_sink,
-    stand_ins,
-    with_sink,
-)
+from declgram.strings.alphabet import ANY_OTHER, alphabet, stand_ins
+from declgram.strings.safety import check_lattice_safe
+from declgram.strings.sink import EVERY_SENTENCE, FIRST, SINK, chain, exits, into_sink, with_sink
+from declgram.strings.trials import for_a_trial
 from declgram.terms import Compound
 
 # The sink is one position, so its items are about as many as the grammar's facts, or else they never end.
-_SINK_ITEMS = 500_000
+_SINK_ITEMS = 100_000
 _SINK_ITEMS_PER_FACT = 100
 
 
@@ -36,12 +27,13 @@ class Prefixes:
     """
 
     def __init__(self, prover: Prover) -> None:
-        check_lattice_safe(prover)
+        check_lattice_safe(prover, "weigh a prefix")
         self.limits = prover.limits
         self._alphabet = alphabet(prover)
-        self._known = frozenset(self._alphabet)
-        trial = with_sink(prover, self._alphabet, _trial_limits(prover))
-        self.log_z = _log_total(trial, is_open=ANY_OTHER in self._known)
+        self._known = frozenset(self._alphabet) - {ANY_OTHER}  # rules that give it any weight are refused
+        items = max(_SINK_ITEMS, _SINK_ITEMS_PER_FACT * len(prover.program.facts.written))
+        trial = with_sink(prover, self._alphabet, for_a_trial(self.limits, max_items=items))
+        self.log_z = _log_total(trial, is_open=ANY_OTHER in self._alphabet)
         self._sink = trial.with_limits(replace(self.limits, beam=None))
         is_pruned = prover.program.pruning or self.limits.beam
         self._unpruned = with_sink(prover, (), self.limits) if is_pruned else prover
@@ -77,14 +69,6 @@ class Prefixes:
         """In nats, of the derivations of all sentences that begin with these words."""
         lattice = into_sink(*chain(words)[:-1], exits(words)[-1]) if words else EVERY_SENTENCE
         return self._sink.prove(lattice).value("entropy")
-
-
-def _trial_limits(prover: Prover) -> Limits:
-    """Unless the user has set a limit, endless items are noticed in seconds rather than minutes."""
-    limits, facts = prover.limits, len(prover.program.facts.written)
-    if limits.max_items != Limits.max_items:
-        return limits
-    return replace(limits, max_items=min(limits.max_items, max(_SINK_ITEMS, _SINK_ITEMS_PER_FACT * facts)))
 
 
 def _log_total(sink: Prover, is_open: bool) -> float:

@@ -11,15 +11,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cache
-from itertools import accumulate, islice
+from itertools import accumulate, takewhile
 from random import Random
 
 from declgram.derivation.chart import Chart, Step
 from declgram.errors import DeclgramError, LimitError, RefusalError, warn
 from declgram.limits import MAX_TERM_SIZE, reporting
 from declgram.prover import Prover
-from declgram.strings.arcs import misuse, used_arcs
+from declgram.strings.arcs import used_arcs
 from declgram.strings.lengths import Lengths
+from declgram.strings.safety import false_claim
 from declgram.strings.slots import Words
 from declgram.strings.whole import Language, language_of
 from declgram.strings.word_order import OrderUnknown, Visit, WordOrder
@@ -27,6 +28,7 @@ from declgram.terms import order_key
 
 _PATIENCE = 300  # draws of the wrong length in a row, before each length gets a forest of its own
 _LONG_PATIENCE = 30_000  # where there is no such way out
+_MOST_HELD = 50_000  # samples that are drawn together, length by length
 _BOUND_THE_LENGTH = "Give --max-length."
 
 
@@ -43,21 +45,25 @@ def sample(
 
     Without weights, the facts of each group of parameters are equally likely.
     """
-    return draw_from(language_of(prover, words), n, seed, min_length, max_length)
+    return list(draw_from(language_of(prover, words), n, seed, min_length, max_length))
 
 
-def draw_from(language: Language, n: int, seed: int, min_length: int, max_length: int | None) -> list[Words]:
-    random, limits = Random(seed), language.prover.limits
-    drawn: list[Words] = []
-    if max_length is None:
-        with reporting(limits):
-            drawn += islice(_of_any_length(language, random, min_length, None), n)
-        if len(drawn) < n:
+def draw_from(language: Language, n: int, seed: int, min_length: int, max_length: int | None) -> Iterator[Words]:
+    """Each as soon as it is drawn."""
+    random = Random(seed)
+    ways_out = () if max_length is None else (LimitError, OrderUnknown, _Diverges)
+    with suppress(*ways_out), reporting(language.prover.limits):
+        draws = _of_any_length(language, random, min_length, max_length)
+        if max_length is None or language.is_small:
+            while n and (sentence := next(draws, None)) is not None:
+                n -= 1
+                yield sentence
+    while n:
+        if max_length is None:
             raise DeclgramError(f"hardly a sentence has {min_length} words or more", None, _BOUND_THE_LENGTH)
-        return drawn
-    with suppress(LimitError, OrderUnknown, _Diverges), reporting(limits):
-        drawn = list(islice(_of_any_length(language, random, min_length, max_length), n)) if language.is_small else []
-    return drawn + _by_length(language, random, range(min_length, max_length + 1), n - len(drawn))
+        drawn = _by_length(language, random, range(min_length, max_length + 1), min(n, _MOST_HELD))
+        n -= len(drawn)
+        yield from drawn
 
 
 class _Diverges(RefusalError):
@@ -135,17 +141,15 @@ def _of_any_length(language: Language, random: Random, least: int, most: int | N
             yield order.words(visits)
 
 
-def _by_length(language: Language, random: Random, lengths: range, n: int) -> list[Words]:
+def _by_length(language: Language, random: Random, allowed: range, n: int) -> list[Words]:
     """The lengths are drawn first, so that only one forest is held at a time."""
-    if not n:
-        return []
-    forests = Lengths(language)
+    forests, lengths = Lengths(language), list(takewhile(language.may_reach, allowed))
     logs = [language.weighed(forests.prove(forests.all_of(length), "inside")).log_value() for length in lengths]
     if math.inf in logs:
-        cause = f"the sentences of {lengths[logs.index(math.inf)]} words weigh infinitely much"
+        cause = f"the sentences of length {lengths[logs.index(math.inf)]} weigh infinitely much"
         raise RefusalError(cause, None, "Lower the weights on the grammar's cycle.")
     if max(logs, default=-math.inf) == -math.inf:
-        raise DeclgramError(f"no sentence has from {lengths.start} to {lengths.stop - 1} words")
+        raise DeclgramError(f"no sentence has from {allowed.start} to {allowed.stop - 1} words")
     turns: dict[int, list[int]] = defaultdict(list)
     for turn, length in enumerate(random.choices(lengths, cum_weights=_running_shares(logs), k=n)):
         turns[length].append(turn)
@@ -155,6 +159,6 @@ def _by_length(language: Language, random: Random, lengths: range, n: int) -> li
         for turn in turns[length]:
             arcs = [drawer.arcs[node] for node, _ in drawer.draw(length) or () if node in drawer.arcs]
             if sorted(start for _, start, _ in arcs) != list(range(length)):
-                raise misuse()
+                raise false_claim()
             drawn[turn] = tuple(word for word, _, _ in sorted(arcs, key=lambda arc: arc[1]))
     return drawn

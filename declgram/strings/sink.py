@@ -10,14 +10,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from declgram.errors import RefusalError
 from declgram.language.listing import Listing
 from declgram.language.syntax import Fact
 from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.prover import Prover
-from declgram.shapes import shapes_of
-from declgram.strings.alphabet import ANY_OTHER
 from declgram.terms import Compound
 from declgram.vocabulary import Vocabulary
 
@@ -25,12 +22,6 @@ SINK, FIRST = 0, 1
 EVERY_SENTENCE = Lattice([], SINK, SINK)
 
 Arc = tuple[str, int, int]
-
-
-def check_lattice_safe(prover: Prover) -> None:
-    if unsafe := prover.program.not_lattice_safe:
-        advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
-        raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot weigh a prefix", None, advice)
 
 
 def with_sink(prover: Prover, words: Sequence[str], limits: Limits) -> Prover:
@@ -55,15 +46,3 @@ def exits(words: Sequence[str]) -> list[Arc]:
 
 def into_sink(*arcs: Arc) -> Lattice:
     return Lattice(arcs, FIRST, SINK)
-
-
-def stand_ins(words: Sequence[str], known: frozenset[str]) -> list[str]:
-    """The words as the grammar sees them, up to the first that it knows neither itself nor by its shape."""
-    seen: list[str] = []
-    for word in words:
-        choices = [word] if word in known else [*shapes_of(word, is_first=not seen), ANY_OTHER]
-        choice = next((each for each in choices if each in known), None)
-        if choice is None:
-            break
-        seen.append(choice)
-    return seen

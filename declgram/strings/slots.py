@@ -9,16 +9,12 @@ from hashlib import blake2b
 from itertools import product
 from typing import TypeAlias
 
-from declgram.errors import warn
 from declgram.forest.semiring import COUNTS, Semiring
 from declgram.lattice import Lattice
 from declgram.proof import Proof
-from declgram.prover import Prover
-from declgram.strings.alphabet import ANY_OTHER, alphabet
-from declgram.strings.arcs import arc_of, misuse, used_arcs
-from declgram.strings.sink import with_sink
+from declgram.strings.arcs import arc_of, used_arcs
+from declgram.strings.safety import false_claim
 from declgram.terms import Term
-from declgram.text import normalise
 
 Words: TypeAlias = tuple[str, ...]
 Slots: TypeAlias = Sequence[Sequence[str]]  # for each position, the words that may stand there, sorted
@@ -29,24 +25,6 @@ _LITTLE_WORK = 100_000_000  # sentences times steps
 _PRIME = 2**61 - 1
 # A code has a field for each slot: the rank of its word, and below that how often it is used. So codes add.
 _FIELD_BITS, _USE_BITS = 40, 8
-
-
-def exact(prover: Prover) -> Prover:
-    """A prover that takes lattices, and loses no derivation to pruning."""
-    prover.prove(Lattice([], 0, 0))  # rules that are not lattice-safe refuse
-    pruning = prover.program.pruning
-    return with_sink(prover, (), prover.limits) if prover.limits.beam or (pruning and pruning.threshold) else prover
-
-
-def chosen_words(provers: Sequence[Prover], wanted: Sequence[str] | None) -> list[list[str]]:
-    """For each prover, the words to make sentences of: those that are `wanted` and that it knows, or else all."""
-    if wanted is None:
-        return [alphabet(prover) for prover in provers]
-    words = set(map(normalise, wanted))
-    known = [words if ANY_OTHER in each else words.intersection(each) for each in map(alphabet, provers)]
-    if unknown := sorted(words.difference(*known)):
-        warn(f"unknown word{'s' * (len(unknown) > 1)}: {' '.join(unknown)}")
-    return [sorted(each) for each in known]
 
 
 def lattice_of(slots: Slots) -> Lattice:
@@ -73,7 +51,7 @@ class Fitting:
             self.slots[start].append(word)
         self.proved = self._proof.proved
         if self.proved and not all(self.slots):
-            raise misuse()
+            raise false_claim()
 
     @cached_property
     def are_few(self) -> bool:
@@ -121,7 +99,7 @@ class Fitting:
         for position, slot in enumerate(self.slots):
             rank, uses = divmod((code >> self._shift(position)) % 2**_FIELD_BITS, 2**_USE_BITS)
             if uses != 1:
-                raise misuse()
+                raise false_claim()
             words.append(slot[rank])
         return tuple(words)
 

@@ -5,25 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from declgram.errors import LimitError
+from declgram.errors import LimitError, warn
 from declgram.forest.semiring import Semiring
 from declgram.lattice import Lattice
-from declgram.limits import Limits
 from declgram.proof import Proof
 from declgram.prover import Prover
+from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.arcs import arc_of, used_arcs
-from declgram.strings.slots import chosen_words, exact
+from declgram.strings.safety import check_lattice_safe
+from declgram.strings.sink import with_sink
+from declgram.strings.trials import for_a_trial
 from declgram.terms import Term
+from declgram.text import normalise
 
 HERE = -99  # the position: a number that can be told from those that a grammar has for other ends
 
 # Unless the user sets these limits, a forest beyond them is taken to be endless.
 _MODEST = {"max_items": 300_000, "max_depth": 200, "max_memory": 500}
 _FEW_ITEMS, _ITEMS_A_FACT = 10_000, 20
+_SHORT = 12  # words: trying so few costs less than asking whether any sentence is that long
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
 _ROUNDING = 1e-7  # a sum that only just converges is no more exact than this
 
@@ -43,6 +46,24 @@ class Mass(NamedTuple):
 
     sentences: float
     crashing: float | None
+
+
+def exact(prover: Prover) -> Prover:
+    """A prover that takes lattices, and loses no derivation to pruning."""
+    check_lattice_safe(prover, "generate sentences")
+    pruning = prover.program.pruning
+    return with_sink(prover, (), prover.limits) if prover.limits.beam or (pruning and pruning.threshold) else prover
+
+
+def chosen_words(provers: Sequence[Prover], wanted: Sequence[str] | None) -> list[list[str]]:
+    """For each prover, the words to make sentences of: those that are `wanted` and that it knows, or else all."""
+    if wanted is None:
+        return [alphabet(prover) for prover in provers]
+    words = set(map(normalise, wanted))
+    known = [words if ANY_OTHER in each else words.intersection(each) for each in map(alphabet, provers)]
+    if unknown := sorted(words.difference(*known)):
+        warn(f"unknown word{'s' * (len(unknown) > 1)}: {' '.join(unknown)}")
+    return [sorted(each) for each in known]
 
 
 def language_of(prover: Prover, words: Sequence[str] | None = None) -> Language:
@@ -81,9 +102,14 @@ class Language:
         """With equal weights in each group of parameters, if the grammar has none."""
         return proof.reweighted(self._uniform.get) if self._uniform else proof
 
-    def longest(self) -> float:
-        """The number of words in the longest sentence, which may be infinite either way."""
-        return self.whole().value(_MOST_WORDS)
+    @cached_property
+    def longest(self) -> float | None:
+        """The number of words in the longest sentence, which may be infinite either way. None if that is not quick."""
+        return self.whole().value(_MOST_WORDS) if self.is_small else None
+
+    def may_reach(self, length: int) -> bool:
+        """False if every sentence is known to be shorter."""
+        return length <= _SHORT or self.longest is None or length <= self.longest
 
     def mass(self) -> Mass:
         total = self.whole().value("inside")
@@ -96,10 +122,8 @@ class Language:
         return Mass(total, None if lost < -_ROUNDING else lost if lost > _ROUNDING else 0.0)
 
     def _deduce(self, bounds: dict[str, int]) -> Proof:
-        limits = self.prover.limits
-        modest = {name: most for name, most in bounds.items() if getattr(limits, name) == getattr(Limits, name)}
         try:
-            prover = self.prover.with_limits(replace(limits, **modest))
+            prover = self.prover.with_limits(for_a_trial(self.prover.limits, **bounds))
             proof = prover.prove(Lattice([(word, HERE, HERE) for word in self.words], HERE, HERE))
         except LimitError as error:
             cause = f"for sentences of every length at once, {error.cause}"
