@@ -98,7 +98,7 @@ class Derivation:
         return latex.document(starmap(latex.panel, self.panels(views)))
 
     def panels(self, views: Sequence[str] = ()) -> list[Panel]:
-        """The views that have an answer, under their names if there are several."""
+        """For declgram's own tools: the views that have an answer, under their names if there are several."""
         drawn = {name: self._figure(name) for name in views or ("tree", *self._context.program.views)}
         found = [Panel(name, figure) for name, figure in drawn.items() if figure is not None]
         return found if len(found) != 1 else [Panel("", found[0].figure)]
@@ -114,7 +114,7 @@ class Derivation:
         return figure
 
     def steps(self) -> list[tuple[int, Step]]:
-        """Each item after its children, as nodes of the proof's chart."""
+        """For declgram's own tools: each item after its children, as nodes of the proof's chart."""
         forest = self._forest
         return [
             (node, Step(forest.rule_names[forest.rule(step)], forest.children(step)))
