@@ -47,7 +47,7 @@ class Verdict:
 
 def check(
     grammar: str | Path,
-    rules: Sequence[str | Path] = (),
+    rules: str | Path | Sequence[str | Path] = (),
     *,
     sentences: Sequence[str] = (),
     without: Sequence[str] = (),
@@ -56,7 +56,7 @@ def check(
 ) -> Verdict:
     """The arguments are those of `load`. A `lattice_safe` claim is tested on short sentences, and on those given."""
     with warnings.catch_warnings(action="ignore", category=DeclgramWarning), noting_warnings() as noted:
-        alone = link_alone([grammar, *rules], without)
+        alone = link_alone([grammar, *([rules] if isinstance(rules, str | Path) else rules)], without)
         if alone:
             anatomy, supplied = Anatomy(alone[0]), ", ".join(map(str, alone[1]))
             unchecked = f"all that needs a grammar, which must supply {supplied}; give one, and these rules after -r"

@@ -178,4 +178,4 @@ def _piece(coverage: Coverage, words: int, node: int | None) -> Piece:
 def _cause(suspect: Suspect, coverage: Coverage, effect: str) -> Cause:
     miss, (text, places) = suspect.miss, describe(suspect, coverage)
     items = [abbreviate(row, 1000) for _, row in sorted(miss.rows.items())]
-    return Cause(text, _KINDS[type(miss.fault)], miss.rule.name, effect, list(dict.fromkeys(places)), items)
+    return Cause(text, _KINDS[type(miss.fault)], miss.rule.name, effect, sorted(set(places)), items)

@@ -82,8 +82,10 @@ def _dead_end(dead_end: DeadEnd, words: Sequence[str]) -> str:
     at, within = dead_end
     if at == len(words):
         return "this is how some sentence begins, but it must go on" if words else "no sentence is empty"
-    bound = "" if within is None else f" and ends within {within} more word{'s' * (within != 1)}"
-    return f'no sentence begins with "{" ".join(words[: at + 1])}"{bound}: it fails at word {at + 1}, "{words[at]}"'
+    beginning = f'no sentence begins with "{" ".join(words[: at + 1])}"'
+    if within is None:
+        return f'{beginning}: it fails at word {at + 1}, "{words[at]}"'
+    return f"{beginning} and ends within {within} more word{'s' * (within != 1)} (longer ones were not tried)"
 
 
 def _readings(explanation: Explanation, sentence: str) -> Iterator[str]:

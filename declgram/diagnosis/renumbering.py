@@ -16,8 +16,7 @@ from declgram.lattice import Lattice
 from declgram.proof import Proof
 from declgram.terms import Compound, Term, arguments, predicate_of, subterms
 
-_MAX_LENGTH = 6
-_ENOUGH_STEPS = 20_000
+_ENOUGH_STEPS = (20_000, 20_000, 2_000, 300, 300, 300, 0)  # at each length, to stop there
 _EXAMPLES = 8
 _ARITHMETIC = ("is", "@<", "@>", "@=<", "@>=", *COMPARISONS)
 
@@ -44,10 +43,10 @@ class Renumbering:
             if finding := self._try([[word] for word in sentence]):
                 return finding
         self.proofs.clear()
-        for length in range(_MAX_LENGTH + 1):
+        for length in range(len(_ENOUGH_STEPS)):
             if finding := self._try([self._words] * length):
                 return finding
-            if len(self.proofs) <= length or self.proofs[-1].size.steps > _ENOUGH_STEPS:
+            if len(self.proofs) <= length or self.proofs[-1].size.steps > _ENOUGH_STEPS[length]:
                 break
         return None
 

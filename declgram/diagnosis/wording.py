@@ -153,7 +153,7 @@ class _Writer:
     def _side(self, row: Term, path: Path) -> _Side:
         """A value is traced down through the items that pass it on, to the fact that brought it in."""
         coverage, along = self._coverage, descend(row, path)
-        node, words = coverage.nodes.get(row), 0
+        node, words, facts = coverage.nodes.get(row), 0, self._program.facts.written
 
         value, role = along[-1], self._role(along[-2], path[len(along) - 2]) if len(along) > 2 else None
 
@@ -165,9 +165,11 @@ class _Writer:
             )
             return any(role is None or self._role(*use) == role for use in uses)
 
-        fact: Term | None = row if row in self._program.facts.written else next(filter(holds, self._later_facts), None)
+        listed = (each for each in (row, *self._miss.rows.values(), *self._later_facts) if each in facts)
+        fact = next(filter(holds, listed), None)
         while node is not None and coverage.children[node]:
-            words = coverage.words[node] if node in coverage.symbols else words
+            is_lexical = WORD in (predicate_of(coverage.terms[child]) for child in coverage.children[node])
+            words = coverage.words[node] if node in coverage.symbols or (is_lexical and not words) else words
             bearers = [child for child in coverage.children[node] if holds(coverage.terms[child])]
             if not bearers and isinstance(role, tuple):  # a rule may move a value, but a feature keeps its name
                 bearers = [child for child in coverage.children[node] if value in subterms(coverage.terms[child])]
