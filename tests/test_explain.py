@@ -103,9 +103,9 @@ def test_readings_part_at_the_attachment(rules):
     explanation = explained("english", "she saw stars with a telescope", rules)
     (fork,) = explanation.forks
     assert (explanation.count, fork.start, fork.end, fork.label) == (2, 1, 6, "VP")
-    assert [way.text for way in fork.ways] == [
-        "[V saw] [NP stars with a telescope]",
-        "[VP saw stars] [PP with a telescope]",
+    assert [(way.text, way.share) for way in fork.ways] == [  # VP -> VP PP weighs 0.3, and NP -> NP PP 0.2
+        ("[VP saw stars] [PP with a telescope]", 0.6),
+        ("[V saw] [NP stars with a telescope]", 0.4),
     ]
 
 
@@ -113,6 +113,11 @@ def test_readings_that_differ_only_in_an_entry_name_it(write):
     grammar = write("g.ccg", ":- S, NP\nbank => NP {river}\nbank => NP {money}\nfails => S\\NP {\\x.fail(x)}\n")
     (fork,) = explained(grammar, "bank fails").forks
     assert fork.words == '"bank"' and sorted(way.place.line for way in fork.ways) == [2, 3]
+
+
+def test_readings_with_different_meanings_part_where_their_trees_do():
+    (fork,) = explained("quantifiers", "Ada watches a fox near a barn").forks
+    assert (fork.words, len({way.text for way in fork.ways})) == ('"watches a fox near a barn"', 2)
 
 
 def test_a_cycle_is_a_place_of_ambiguity(write):

@@ -59,6 +59,10 @@ class Anatomy:
         return {*GOALS, *(call.predicate for rule in self.program.rules for call in rule.antecedents)}
 
     @cached_property
+    def filters(self) -> set[Predicate]:
+        return self.of_sentence - self.weighed - LATTICE_FACTS
+
+    @cached_property
     def positions(self) -> set[Argument]:
         """The arguments that are positions."""
         own = (slot for rule in self.program.rules for slot in self._slots(rule))

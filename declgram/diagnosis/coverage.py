@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TypeAlias
 
-from declgram.derivation.chart import Chart
+from declgram.derivation.chart import Chart, Step
 from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.notes import Notes
 from declgram.language.program import GOALS, LATTICE_FACTS
@@ -54,7 +54,7 @@ class Coverage:
 
     @cached_property
     def symbols(self) -> dict[int, Term]:
-        """The symbol of each constituent. If the notes name none, every item is one."""
+        """The symbol of each constituent. If the notes name none, every item but a bare word is one."""
         known: dict[Term, Term | None] = {}
         found = {}
         for node in self.items:
@@ -63,10 +63,16 @@ class Coverage:
                 known[key] = self.notes.answer("constituent", term)
             if (symbol := known[key]) is not None:
                 found[node] = symbol
-        return found or {node: self.anatomy.without_positions(self.terms[node]) for node in self.items}
+        others = (node for node in self.items if [predicate_of(self.terms[c]) for c in self.children[node]] != [WORD])
+        return found or {node: self.anatomy.without_positions(self.terms[node]) for node in others}
 
     def words_of(self, term: Term) -> Words:
+        if predicate_of(term) == WORD:  # one that no step uses is not in the chart
+            return self._span(term)
         return self.words[self.nodes[term]] if term in self.nodes else 0
+
+    def step(self, node: int) -> Step:
+        return next(step for step in self.chart.steps(node) if step.children == self.children[node])
 
     def label(self, node: int) -> str:
         return self.notes.spell(self.symbols.get(node, self.terms[node]))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -16,7 +17,7 @@ from declgram.diagnosis.anatomy import Anatomy
 from declgram.diagnosis.clashes import Failure
 from declgram.diagnosis.coverage import Coverage, bounds, stretch
 from declgram.diagnosis.dead_rules import dead_rules
-from declgram.diagnosis.filters import without_filters
+from declgram.diagnosis.filters import first_step_lacking, without_filters
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.near_misses import Absence, Mismatch, NearMisses
 from declgram.diagnosis.notes import Notes
@@ -28,9 +29,10 @@ from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.dead_ends import DeadEnd, DeadEnds
-from declgram.terms import abbreviate
+from declgram.terms import Term, abbreviate
 
 _MAX_UNFILTERED_ITEMS = 40_000
+_WHOLE = 1_000  # characters of an item in JSON
 _KINDS = {Mismatch: "clash", Absence: "missing", Failure: "condition"}
 
 
@@ -82,7 +84,8 @@ class Explainer:
         explanation = Explanation(proof.words, proof.proved, proof.count())
         if explanation.count > 1:
             coverage = Coverage(proof.chart(), proof.words, self._anatomy, self._notes)
-            explanation.forks, explanation.fork_count = forks(coverage, most)
+            is_weighted = self._prover.weighted and math.isfinite(proof.log_value("inside"))
+            explanation.forks, explanation.fork_count = forks(coverage, most, is_weighted)
         elif not proof.proved:
             self._explain_failure(proof, explanation, most)
         return explanation
@@ -116,20 +119,17 @@ class Explainer:
         if self._unfiltered:
             with suppress(DeclgramError):
                 loose = self._unfiltered.prove(chart.context.facts)
-                cause = self._filtered_out(loose.chart(), chart) if loose.proved else None
+                cause = self._filtered_out(loose.best(1)[0].term, chart) if loose.proved else None
                 chart = chart if cause else loose.chart(whole=True)
         return Coverage(chart, proof.words, Anatomy(chart.context.program), self._notes), cause
 
-    def _filtered_out(self, derived: Chart, chart: Chart) -> Cause:
-        made = {chart.term(node) for node in chart.nodes}
-        node = next(node for node in derived.nodes if not derived.is_fact(node) and derived.term(node) not in made)
-        rule = next(rule for rule in self._prover.program.rules if rule.name == derived.steps(node)[0].rule)
-        filters = self._anatomy.of_sentence - self._anatomy.weighed
-        named = " and ".join(
-            sorted({str(each) for each in self._prover.program.reached(rule.conditions)} & {*map(str, filters)})
-        )
-        item = abbreviate(derived.term(node))
-        return Cause(f"no {named} lets {item} be made", "condition", rule.name, "proves", [rule.place], [item])
+    def _filtered_out(self, derivation: Term, chart: Chart) -> Cause:
+        program = self._prover.program
+        name, item = first_step_lacking(derivation, chart)
+        rule = next(rule for rule in program.rules if rule.name == name)
+        named = " and ".join(sorted(map(str, self._anatomy.filters.intersection(program.reached(rule.conditions)))))
+        text = f"no {named or 'filter'} lets {abbreviate(item)} be made"
+        return Cause(text, "condition", name, "proves", [rule.place], [abbreviate(item, _WHOLE)])
 
     def _near_spellings(self, word: str) -> list[str]:
         near = get_close_matches(word.casefold(), self._by_lower_case, n=3, cutoff=0.65)
@@ -171,11 +171,11 @@ def _stranded(coverage: Coverage) -> list[Cause]:
 
 
 def _piece(coverage: Coverage, words: int, node: int | None) -> Piece:
-    label, item = (None, None) if node is None else (coverage.label(node), abbreviate(coverage.terms[node], 1000))
+    label, item = (None, None) if node is None else (coverage.label(node), abbreviate(coverage.terms[node], _WHOLE))
     return Piece(coverage.quote(words)[1:-1], *bounds(words), label, item)
 
 
 def _cause(suspect: Suspect, coverage: Coverage, effect: str) -> Cause:
     miss, (text, places) = suspect.miss, describe(suspect, coverage)
-    items = [abbreviate(row, 1000) for _, row in sorted(miss.rows.items())]
+    items = [abbreviate(row, _WHOLE) for _, row in sorted(miss.rows.items())]
     return Cause(text, _KINDS[type(miss.fault)], miss.rule.name, effect, sorted(set(places)), items)

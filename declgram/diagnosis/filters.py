@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from declgram.diagnosis.anatomy import POSITION, Anatomy, slots
-from declgram.language.goals import Call, Goal
-from declgram.language.program import LATTICE_FACTS, Program, Rule
-from declgram.terms import Compound, Var, predicate_of, variables
+from declgram.derivation.chart import Chart
+from declgram.diagnosis.anatomy import Anatomy
+from declgram.language.goals import Call
+from declgram.language.program import Program, Rule
+from declgram.terms import Term, arguments, list_elements, predicate_of, variables
+from declgram.terms.unification import Bindings, renamed
 
 
 def without_filters(anatomy: Anatomy) -> Program | None:
@@ -20,18 +22,29 @@ def without_filters(anatomy: Anatomy) -> Program | None:
     return replace(loosened.cut_down_to(anatomy.weighed), facts=program.facts)
 
 
+def first_step_lacking(derivation: Term, chart: Chart) -> tuple[str, Term]:
+    """The rule and the conclusion of a derivation's first step, from the left, whose item is not in the chart."""
+    made, bindings = list(map(chart.term, chart.nodes)), Bindings()
+    steps, pending = [], [derivation]
+    while pending:
+        if predicate_of(step := pending.pop()).name == "step":
+            rule, conclusion, children = arguments(step)
+            steps.append((str(rule), conclusion))
+            pending += list_elements(children)[0]
+    lacking = (step for step in reversed(steps) if not any(bindings.unifiable(step[1], renamed(own)) for own in made))
+    return next(lacking, steps[0])
+
+
 def _unfiltered(rule: Rule, anatomy: Anatomy) -> Rule:
-    """A filter is an item after `where` that is part of no derivation, and tells the conclusion only positions."""
+    """A filter is an item after `where` that is part of no derivation, and tells the conclusion only positions.
+
+    Without it those stay unbound, so what was predicted at each position is deduced once.
+    """
     if predicate_of(rule.conclusion) not in anatomy.weighed:
         return rule
-    filters = anatomy.of_sentence - anatomy.weighed - LATTICE_FACTS
     given = set(variables(*(call.term for call in rule.antecedents)))
     told = set(variables(rule.conclusion)) - given - anatomy.position_variables(rule)
-    conditions: list[Goal] = []
-    for goal in rule.conditions:
-        if isinstance(goal, Call) and goal.predicate in filters and rule.antecedents and not told:
-            places = (value for slot, value in slots(goal.term) if slot in anatomy.positions)
-            conditions += (Call(Compound(POSITION.name, (at,))) for at in places if type(at) is Var and at not in given)
-        else:
-            conditions.append(goal)
-    return rule._replace(conditions=tuple(conditions))
+    if told or not rule.antecedents:
+        return rule
+    kept = (goal for goal in rule.conditions if not (isinstance(goal, Call) and goal.predicate in anatomy.filters))
+    return rule._replace(conditions=tuple(kept))

@@ -195,7 +195,7 @@ class NearMisses:
         if predicate_of(literal) not in self._anatomy.of_sentence:
             for _ in self._solver.strictly(form.conditions):
                 fact = self._bindings.resolve(literal)
-                if is_ground(fact) and not any(True for _ in self._solver.strictly((Call(fact),))):
+                if arguments(fact) and is_ground(fact) and not any(True for _ in self._solver.strictly((Call(fact),))):
                     yield Absence(fact)
             return
         self._fill(literal, set(variables(literal)))

@@ -97,7 +97,8 @@ def _readings(explanation: Explanation, sentence: str) -> Iterator[str]:
     for number, fork in enumerate(explanation.forks, 1):
         yield f"  {number}. {fork.words} is {fork.label} in {len(fork.ways)} ways"
         for way in fork.ways[:_WAYS_SHOWN]:
-            yield f"       {way.text}  {_source(way.rule, [way.place] if way.place else [])}"
+            share = "" if way.share is None else f"{way.share:4.0%} "
+            yield f"       {share}{way.text}  {_source(way.rule, [way.place] if way.place else [])}"
         if len(fork.ways) > _WAYS_SHOWN:
             yield f"       and {len(fork.ways) - _WAYS_SHOWN} more"
     if places > len(explanation.forks):
