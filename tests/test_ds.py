@@ -139,6 +139,11 @@ def test_generation_finds_what_parsing_every_order_does():
     assert generated("run(mary) & like(john,mary)") & every == expected
 
 
+def test_two_terms_of_a_goal_may_share_the_name_of_their_variable():
+    line = corpus_line("", finished_trees(english().prove("a man likes a dog").chart())[0]).replace("x2", "x1")
+    assert generated(line) == generated(json.loads(line)["formula"]) == {"a man likes a dog", "a dog a man likes"}
+
+
 def test_generate_command():
     done = run("generate", "english-ds", "--meaning", "upset(john,mary)")
     assert (done.returncode, done.stdout) == (0, "john upset mary\nmary john upset\n")
@@ -158,6 +163,14 @@ def test_one_word_at_a_time():
     assert [parser.undo() for _ in range(3)] == ["runs", "dog", "the"]
     with pytest.raises(declgram.DeclgramError, match="no word to undo"):
         parser.undo()
+
+
+def test_next_words_can_leave_out_dead_ends():
+    parser = Incremental(english())
+    assert parser.add("john") and parser.add("mary") and "runs" in parser.next_words()
+    assert parser.next_words(within=1) == ["knows", "left", "likes", "upset"]
+    assert parser.undo() and parser.next_words(within=1) == ["left", "runs", "sleeps"]
+    assert {"likes", "mary", "runs"} <= set(parser.next_words(within=2)) and "who" not in parser.next_words(within=2)
 
 
 def test_any_rules_that_declare_unfinished_go_word_by_word(program):

@@ -10,8 +10,10 @@ from declgram import DeclgramError
 from declgram.errors import Source
 from declgram.formats.cursor import Cursor
 from declgram.formats.ds.corpus import read_corpus, read_goal
-from declgram.formats.ds.formulas import FormulaReader, compound, reduced, written
+from declgram.formats.ds.formulas import FormulaReader, compound, reduced, renumbered, written
 from declgram.formats.ds.lexicon import read_lexicon
+from declgram.formats.ds.writing import entry_text
+from declgram.terms import list_elements
 from declgram.terms.unification import canonical
 
 NODES = {"0": ["Ty(t)", "Fo(run(jo))"], "00": ["Ty(e)", "Fo(jo)", "!"], "01": ["+s3", "Ty(e>t)", "Fo(X^run(X))"]}
@@ -30,6 +32,19 @@ def test_arrows_and_ascii_and_templates_say_the_same():
     assert facts(r"w :: IF ?ty(e>t) </\*/\L>fo(Z) THEN make(\/1) go(\/1) put(fo(Y^f(Z,Y))) put(!)") == expected
     macros = "template down\n make(down1), go(down1)\ntemplate t(F)\nif ?Ty(e->t) & <up*upL>Fo(X)\nthen down"
     assert facts(rf"{macros}; put(Fo(\v.F(X,v))); put(!) else ABORT" + "\nw :: t(f)") == expected
+
+
+@pytest.mark.parametrize(
+    ("short", "long"),
+    [
+        ("a :: put(Ty(e), Fo(f(b, c)), [↓]⊥)", "a :: put(Ty(e)); put(Fo(f(b,c))); put(!)"),
+        ("a :: make(⟨L⟩); go(⟨L⟩); copy(⟨↑*L⁻¹⟩)", "a :: make(↓L); go(↓L); copy(↑*↑L)"),
+        ("a :: put(Fo(run(ε, x, man(x))))", "a :: put(Fo(run((eps, x, man(x)))))"),
+        ("a :: abort\n, :: abort\n; [1] :: abort", "a :: abort;\n',' :: abort,\n';' [1] :: abort"),
+    ],
+)
+def test_other_spellings(short, long):
+    assert facts(short) == facts(long)
 
 
 @pytest.mark.parametrize(
@@ -55,6 +70,8 @@ def test_arrows_and_ascii_and_templates_say_the_same():
         ("a :: put(Fo(λy.λx.see(x,y))); make(↓L); go(↓L); go(↑L)\nput(Ty(e→t))", 1, "ill-typed"),
         ("a :: put(Fo(λx.x(x)))", 1, "ill-typed"),
         ("a :: IF ?Ty(e) THEN\nput(Ty(t))", 2, "has type e, not t"),
+        ("a :: IF ?Ty(e>t) THEN make(↓1); go(↓1)\nput(Ty(e>t))", 2, r"(?s)functor daughter.*call for X>\(e>t\)"),
+        ("a :: go(↓1); put(Ty(cn>e)); go(↑1↓0)\nput(?Ty(e))", 2, "functor daughter has type cn>e"),
         ("template n(T) put(Ty(T)); put(Fo(X^X))\n\na :: n(e)", 3, "ill-typed"),
     ],
 )
@@ -77,6 +94,7 @@ def test_a_malformed_action_gets_its_line_and_cause(text, line, cause):
         ({"00": ["Ty(e)", "Fo(jo)", "Fo(al)"]}, "two Fo labels"),
         ({"00": ["Ty(e)", "Fo(jo("]}, "expected a formula"),
         ({"00": ["Ty(e)", "Fo(X^X)"]}, "ill-typed formula"),
+        ({"00": ["Ty(N)", "Fo(jo)"]}, "N is a metavariable"),
         ({"00": ["Ty(cn)", "Fo(jo)"]}, "ill-typed tree"),
         ({"00": ["Ty(e)", "Fo(al)"]}, r"(?s)does not follow.*They give run\(al\)"),
     ],
@@ -103,6 +121,22 @@ def test_a_malformed_tree_gets_its_line_and_cause(change, cause):
 def test_a_malformed_meaning_is_refused(text, cause):
     with pytest.raises(DeclgramError, match=cause):
         read_goal(Source("meaning", text))
+
+
+def test_two_terms_may_use_one_name_for_their_variables():
+    def same(one, other):
+        return renumbered(formula(one)) == renumbered(formula(other))
+
+    assert same("see((eps, x, man(x)), (eps, x, dog(x)))", "see((eps, y, man(y)), (eps, z, dog(z)))")
+    assert not same("see((eps, x, man(x)), (eps, x, man(x)))", "see((eps, y, man(y)), (eps, z, man(z)))")
+
+
+def test_any_plain_step_is_written_as_it_reads():
+    [entry] = facts("w :: IF ?Ty(e), ¬(+a, true) THEN put(+b, ?Fo); delete(?Tn); beta-reduce; merge(↑*↓U)")
+    [(conditions, steps, _)] = (step.args for step in list_elements(entry.args[1])[0])
+    assert facts(entry_text("w", 1, list_elements(conditions)[0], list_elements(steps)[0])) == [entry]
+    with pytest.raises(DeclgramError, match="leap cannot be written"):
+        entry_text("w", 1, [], ["leap"])
 
 
 def test_reduction_captures_no_variable():

@@ -15,7 +15,7 @@ from declgram.formats.ds.corpus import finished_trees, goal_tree, read_corpus
 from declgram.formats.ds.formulas import written
 from declgram.formats.ds.writing import entry_text
 from declgram.learn.ds.estimation import batch, incremental
-from declgram.learn.ds.hypotheses import RULES, evidence_from
+from declgram.learn.ds.hypotheses import RULES, evidence_from, load_learner
 from declgram.learn.ds.lexicon import entries, lexicon_text
 from declgram.learn.ds.shared import SharedActions
 from declgram.terms import subterms
@@ -152,6 +152,16 @@ def test_the_commands(write):
     before = Path("out").read_bytes()
     done = run("induce", "ds", write("bad.jsonl", f"{lines[0]}\n{{"), "-o", "out")
     assert done.returncode == 2 and "bad.jsonl:2:" in done.stderr and Path("out").read_bytes() == before
+
+
+def test_the_hypothesis_rules_can_be_swapped(write):
+    marking = "guess(T, content, [put(ty(e)), put(fo(F)), put(feature(name))])"
+    write("own.dg", f"import 'ds/induction'.\nmarking: --- where tree(T), open_node(T, e), leaf(e, F) {marking}.")
+    write("c.jsonl", next(line for line in corpus(1, 9, "SVO").splitlines() if '"010"' not in line))
+    assert run("induce", "ds", "c.jsonl", "-o", "out", "-r", "own.dg", "--backend", "python").returncode == 0
+    assert "put(+name)" in Path("out").read_text(encoding="utf-8")
+    with pytest.raises(declgram.DeclgramError, match="make no hypotheses"):
+        load_learner(["brackets"], [], "python", declgram.Limits())
 
 
 def test_a_lexicon_saved_by_the_first_release_still_opens():

@@ -81,6 +81,10 @@ def engine_options(command: Command) -> Command:
     return reduce(lambda inner, option: option(inner), reversed(_ENGINE), command)
 
 
+def one_process_options(command: Command) -> Command:
+    return reduce(lambda inner, option: inner if option in _WORKERS else option(inner), reversed(_ENGINE), command)
+
+
 def proving_options(command: Command) -> Command:
     return reduce(lambda inner, option: option(inner), reversed(_CHOICES), engine_options(command))
 

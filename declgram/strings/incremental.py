@@ -17,6 +17,7 @@ from declgram.lattice import Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import alphabet
+from declgram.strings.slots import lattice_of
 from declgram.terms import Predicate, Term, arguments, list_elements
 from declgram.text import normalise
 
@@ -48,14 +49,16 @@ class Incremental:
             raise DeclgramError("there is no word to undo")
         return self._proofs.pop().words[-1]
 
-    def next_words(self) -> list[str]:
-        """Sorted: the words that `add` would take."""
-        end, candidates = len(self.words), alphabet(self._prover)
-        if self._prover.program.not_lattice_safe:
-            return [word for word in candidates if self._beginning([*self.words, word])]
-        arcs = [*Lattice.of_words(self.words).arcs, *((word, end, end + 1) for word in candidates)]
-        used = self._beginning(Lattice(arcs, 0, end + 1)).items(f"word(_, {end}, _)")
-        return sorted(str(arguments(item.term)[0]) for item in used)
+    def next_words(self, within: int | None = None) -> list[str]:
+        """Sorted: the words that `add` would take, or only those that begin an ending of at most `within` words."""
+        if within is not None:
+            proofs = [self._prover.prove(self._followed_by_any(more)) for more in range(1, within + 1)]
+        elif self._prover.program.not_lattice_safe:
+            return [word for word in alphabet(self._prover) if self._beginning([*self.words, word])]
+        else:
+            proofs = [self._beginning(self._followed_by_any(1))]
+        used = (item for proof in proofs for item in proof.items(f"word(_, {len(self.words)}, _)"))
+        return sorted({str(arguments(item.term)[0]) for item in used})
 
     def trees(self) -> list[Tree]:
         """The distinct partial analyses, the heaviest first."""
@@ -69,6 +72,9 @@ class Incremental:
     def proof(self) -> Proof:
         """Of the words so far as a whole sentence."""
         return self._prover.prove(self.words)
+
+    def _followed_by_any(self, more: int) -> Lattice:
+        return lattice_of([*([word] for word in self.words), *[alphabet(self._prover)] * more])
 
     def _beginning(self, words: Sequence[str] | Lattice) -> Proof:
         return self._prover.prove(words, [UNFINISHED.name])

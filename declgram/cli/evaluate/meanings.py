@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from declgram import DeclgramError
-from declgram.cli.options import Options, engine_options, rules_option
+from declgram.cli.options import Options, beam_option, engine_options, rules_option
 from declgram.cli.output import write_line
 from declgram.cli.progress import LiveProgress
 from declgram.cli.status import ERROR, SUCCESS
@@ -28,6 +28,7 @@ from declgram.workers import Pool
 @rules_option
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object.")
 @engine_options
+@beam_option
 def meanings(gold: Path, top: int | None, format: str, **given: Any) -> int:
     """Score a Dynamic Syntax lexicon against the formulae in GOLD, which has one JSON object a line.
 

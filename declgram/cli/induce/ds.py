@@ -5,19 +5,20 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
-from declgram import DeclgramError, Limits, load
-from declgram.backends.choice import BACKENDS, steady
+from declgram import DeclgramError
 from declgram.cli.destination import check_output
+from declgram.cli.options import Options, one_process_options
 from declgram.cli.output import write_line
 from declgram.cli.progress import LiveProgress
 from declgram.cli.status import SUCCESS
 from declgram.files import write_atomically
 from declgram.formats.ds.corpus import Example, read_corpus
 from declgram.learn.ds.estimation import ITERATIONS, batch, incremental
-from declgram.learn.ds.hypotheses import RULES, evidence_from
+from declgram.learn.ds.hypotheses import RULES, evidence_from, load_learner
 from declgram.learn.ds.lexicon import entries, lexicon_text
 from declgram.learn.ds.shared import SharedActions
 from declgram.text import read_source
@@ -26,7 +27,7 @@ _POSITIVE = click.IntRange(min=1)
 _MAX_ITEMS = 1_000_000
 
 
-@click.command()
+@click.command(context_settings={"default_map": {"max_items": _MAX_ITEMS}})
 @click.argument("corpus", type=click.Path(path_type=Path))
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT", help="The lexicon.")
 @click.option(
@@ -38,13 +39,9 @@ _MAX_ITEMS = 1_000_000
 @click.option("--iterations", type=_POSITIVE, metavar="N", help=f"Of batch EM; {ITERATIONS} by default.")
 @click.option("--top", type=_POSITIVE, metavar="K", help="Keep K actions a word, not 3 and any other above 0.1.")
 @click.option("--lexicalise", is_flag=True, help="Keep the computational actions that always precede a hypothesis.")
-@click.option("--without", multiple=True, metavar="RULE", help="Drop this computational action or kind of hypothesis.")
-@click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="All give the same answers.")
-@click.option("--max-items", type=_POSITIVE, default=_MAX_ITEMS, metavar="N", help="Items a sentence may have.")
-@click.option(
-    "--timeout", type=click.FloatRange(min=0, min_open=True), metavar="SECONDS", help="Time a sentence may take."
-)
+@click.option("-r", "--rules", multiple=True, metavar="RULES", help=f"Make hypotheses by these, not by {RULES}.")
 @click.option("--format", type=click.Choice(["text", "json"]), default="text", help="json is one object.")
+@one_process_options
 def ds(
     corpus: Path,
     output: Path,
@@ -52,11 +49,8 @@ def ds(
     iterations: int | None,
     top: int | None,
     lexicalise: bool,
-    without: tuple[str, ...],
-    backend: str,
-    max_items: int,
-    timeout: float | None,
     format: str,
+    **given: Any,
 ) -> int:
     """Learn a Dynamic Syntax lexicon from sentences and their semantic trees.
 
@@ -65,9 +59,10 @@ def ds(
     """
     if iterations and method != "em":
         raise DeclgramError("--iterations is for batch EM", None, "Add --method em.")
-    check_output(output, corpus)
+    options = Options("", jobs=1, **given)
+    prover = load_learner(options.rules, options.without, options.backend, options.limits)
+    check_output(output, corpus, *prover.files)
     examples = read_corpus(read_source(corpus))
-    prover = load(RULES, without=without, backend=steady(backend), limits=Limits(max_items=max_items, timeout=timeout))
     shared = SharedActions() if lexicalise else None
     skipped: list[DeclgramError] = []
     with LiveProgress() as progress:
@@ -82,7 +77,7 @@ def ds(
     if not estimates:
         raise DeclgramError(f"no sentence of {corpus} has a hypothesis, so nothing is learned")
     listed = entries(estimates, top, shared)
-    write_atomically(output, lexicon_text(listed, without))
+    write_atomically(output, lexicon_text(listed, options.without))
     counts = {"sentences": len(examples), "skipped": len(skipped), "words": len(estimates), "actions": len(listed)}
     summary = "{actions} actions for {words} words, from {sentences} sentences ({skipped} skipped)"
     write_line(json.dumps(counts) if format == "json" else summary.format_map(counts))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ _END_OF_STEPS = rf"\Z|%|\[|{ENTRY_AHEAD}|{TEMPLATE}|(?i:else)\b"
 _OPEN, _CLOSE = r"[<\u27e8\u3008]", r"[>\u27e9\u3009]"
 _DOWN = r"\u2193|\\/|down"
 _MOVE = re.compile(rf"(?:({_DOWN})|\u2191|/\\|up)_?([01LU\u2080\u2081]?)(\*?)")
+_LINK = r"L(?:\u207b\u00b9|\^?-1)?"  # as Cann, Kempson and Marten write the two ways along a link
 _BOTTOM = rf"!|(?:{_OPEN}|\[)(?:{_DOWN})(?:{_CLOSE}|\])\s*\u22a5"
 _SOME = r"(?:\u2203|E)x\.?\s*"
 _MOST_STEPS = 20_000  # in symbols; templates that call each other twice could otherwise fill the memory
@@ -57,32 +58,33 @@ class ActionReader:
         with self._nesting.deeper():
             while not self._cursor.at(_END_OF_STEPS):
                 name = self._cursor.expect(TEMPLATE_NAME, "a step", _ACTION)
-                new = self._call(name) if name.text in self._templates else [self._step(name)]
+                new = self._call(name) if name.text in self._templates else self._step(name)
                 self.places |= dict.fromkeys(new, name.place)
                 steps += new
-                self._cursor.take("[;,]")
+                self._cursor.take(r"(?![;,][^\S\n]*(?:\[|::))[;,]")  # unless it is the next entry's word
         return make_list(steps)
 
-    def _step(self, name: Name) -> Term:
+    def _step(self, name: Name) -> list[Term]:
+        """One, unless it puts or deletes several labels."""
         match keyword := name.text.lower():
             case "if":
-                return self._conditional()
+                return [self._conditional()]
             case "abort":
-                return "abort"
+                return ["abort"]
             case "beta-reduce":
-                return "reduce"
+                return ["reduce"]
             case "freshput":
                 self._cursor.take(r"\([^()\n]*\)")
-                return "fresh"
+                return ["fresh"]
             case "put" | "delete":
                 with self._brackets(_LABEL):
-                    return compound(keyword, self._label())
+                    return [compound(keyword, label) for label in self._listed(self._label)]
             case "make":
                 with self._brackets(_MODALITY):
-                    return compound("make", self._daughter())
+                    return [compound("make", self._daughter())]
             case "go" | "merge" | "copy":
                 with self._brackets(_MODALITY):
-                    return compound(keyword, make_list(self._path(keyword)))
+                    return [compound(keyword, make_list(self._path(keyword)))]
         advice = f"{_ACTION}. An entry begins `word ::`, and a template is defined before it is used."
         guess = did_you_mean(name.text, {*STEPS, *self._templates} - {keyword})
         raise DeclgramError(f"{name.text} is neither a step nor a template", name.place, guess or advice)
@@ -104,9 +106,7 @@ class ActionReader:
     def _call(self, name: Name) -> list[Term]:
         template, given = self._templates[name.text], []
         if self._cursor.take(r"\(") and not self._cursor.take(r"\)"):
-            given.append(self._argument())
-            while self._cursor.take(","):
-                given.append(self._argument())
+            given = self._listed(self._argument)
             self._cursor.expect(r"\)", ", or )", "A template's arguments are names: noun(man, male).")
         if len(given) != (wanted := len(template.parameters)):
             form = f"{name.text}({', '.join(each.name for each in template.parameters)})"
@@ -117,6 +117,12 @@ class ActionReader:
         values: dict[Var, Term] = {each: Var(each.name) for each in variables(template.steps)}
         values |= zip(template.parameters, given, strict=True)
         return list_elements(substitute(template.steps, values.__getitem__))[0]
+
+    def _listed(self, read: Callable[[], Term], separator: str = ",") -> list[Term]:
+        terms = [read()]
+        while self._cursor.take(separator):
+            terms.append(read())
+        return terms
 
     def _argument(self) -> Term:
         name = self._formulas.name("a name").text
@@ -141,9 +147,7 @@ class ActionReader:
             if cursor.at(_OPEN):
                 return compound("some", make_list(self._modality()), self._condition())
             if cursor.take(r"\("):
-                conditions = [self._condition()]
-                while cursor.take(r"[,&\u2227]"):
-                    conditions.append(self._condition())
+                conditions = self._listed(self._condition, r"[,&\u2227]")
                 cursor.expect(r"\)", ", or )", _LABEL)
                 return compound("all", make_list(conditions))
             return self._plain_condition()
@@ -165,13 +169,15 @@ class ActionReader:
 
     def _modality(self) -> list[Term]:
         is_open, moves = self._cursor.take(_OPEN), [self._move()]
-        while self._cursor.at(_MOVE.pattern):
+        while self._cursor.at(f"{_MOVE.pattern}|{_LINK}"):
             moves.append(self._move())
         if is_open:
             self._cursor.expect(_CLOSE, "the > that ends the modality", _MODALITY)
         return moves
 
     def _move(self) -> Term:
+        if link := self._cursor.take(_LINK):
+            return compound("down" if link.text == "L" else "up", "link")
         found = _MOVE.match(self._cursor.expect(_MOVE.pattern, "a modality", _MODALITY).text)
         assert found
         edge = EDGES[found[2].translate({0x2080: "0", 0x2081: "1"})]

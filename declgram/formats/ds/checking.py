@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 from declgram.errors import DeclgramError, Place
+from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.types import check_type, type_text
 from declgram.terms import Term, Var, arguments, is_ground, list_elements, predicate_of
+from declgram.terms.unification import Bindings
 
 Address = tuple[Term, ...]  # the moves from where the action began, or from a node that is not known
 
@@ -29,8 +32,7 @@ class _Walk:
             self.place = self.places.get(step, self.place)
             match predicate_of(step).name, arguments(step):
                 case "go", (path,):
-                    for move in list_elements(path)[0]:
-                        self._go(move)
+                    self.pointer = reduce(_moved, list_elements(path)[0], self.pointer)
                 case "put", (label,):
                     self._note(label)
                 case "delete", (label,) if arguments(label) and predicate_of(arguments(label)[0]).name == "ty":
@@ -46,24 +48,36 @@ class _Walk:
             walk._note(condition)
         walk.follow(steps)
 
-    def _go(self, move: Term) -> None:
-        way, (edge,) = predicate_of(move).name, arguments(move)
-        if way == "any" or edge == "within":
-            self.pointer = (Var(),)
-        elif self.pointer and self.pointer[-1] != move and arguments(self.pointer[-1]) == (edge,):
-            self.pointer = self.pointer[:-1]
-        else:
-            self.pointer += (move,)
-
     def _note(self, label: Term) -> None:
         match predicate_of(label).name, arguments(label):
             case "req", (wanted,) if predicate_of(wanted).name == "ty":
                 self._note(wanted)
-            case "ty", (kind,) if is_ground(kind) and self.types.setdefault(self.pointer, kind) != kind:
-                cause = f"ill-typed: this node has type {type_text(self.types[self.pointer])}, not {type_text(kind)}"
-                raise DeclgramError(cause, self.place, "A node has one type. Is a go(...) missing?")
+            case "ty", (kind,) if is_ground(kind):
+                self._note_type(kind)
             case "fo", (formula,):
                 self.formulae[self.pointer] = formula, self.place
         if self.pointer in self.formulae:
             formula, place = self.formulae[self.pointer]
             check_type(formula, self.types.get(self.pointer, Var("X")), place)
+
+    def _note_type(self, kind: Term) -> None:
+        if self.types.setdefault(self.pointer, kind) != kind:
+            cause = f"ill-typed: this node has type {type_text(self.types[self.pointer])}, not {type_text(kind)}"
+            raise DeclgramError(cause, self.place, "A node has one type. Is a go(...) missing?")
+        self._check_application(self.pointer)
+        self._check_application(self.pointer[:-1])
+
+    def _check_application(self, mother: Address) -> None:
+        argument, functor = (_moved(mother, compound("down", edge)) for edge in (0, 1))
+        wanted = compound("to", self.types.get(argument, Var("X")), self.types.get(mother, Var("Y")))
+        if functor in self.types and not Bindings().unify(self.types[functor], wanted):
+            cause = f"ill-typed: the functor daughter has type {type_text(self.types[functor])}"
+            raise DeclgramError(cause, self.place, f"Its sister and its mother call for {type_text(wanted)}.")
+
+
+def _moved(address: Address, move: Term) -> Address:
+    way, (edge,) = predicate_of(move).name, arguments(move)
+    if way == "any" or edge == "within":
+        return (Var(),)
+    turns_back = address and address[-1] != move and arguments(address[-1]) == (edge,)
+    return address[:-1] if turns_back else (*address, move)

@@ -16,11 +16,12 @@ from declgram.formats.cursor import Cursor, refuse_curly_quote
 from declgram.formats.ds.formulas import (
     FormulaReader,
     compound,
+    in_scope,
     is_operation,
+    new_variables,
     reduced,
     renumbered,
     replaced,
-    restricted_variables,
     written,
 )
 from declgram.formats.ds.types import check_type, read_type, type_text
@@ -81,19 +82,19 @@ def read_goal(source: Source) -> list[Term]:
     if tree:
         return [goal_tree(tree)]
     unknown = _unknown_variables(formula)
-    return [compound("goal_formula", replaced(formula, unknown), make_list(list(unknown.values())))]
+    return [compound("goal_formula", replaced(formula, unknown), make_list(list(dict.fromkeys(unknown.values()))))]
 
 
 def goal_tree(tree: Node) -> Term:
-    def term(node: Node) -> Term:
+    def term(node: Node, unknown: dict[Term, Term]) -> Term:
         labels = [compound("ty", node.type)]
         if "0" not in node.daughters:
             labels.append(compound("fo", replaced(node.formula, unknown)))
-        daughters = [compound("-", _EDGES[edge], term(below)) for edge, below in node.daughters.items()]
+        scope = in_scope(node.formula, unknown)
+        daughters = [compound("-", _EDGES[edge], term(below, scope)) for edge, below in node.daughters.items()]
         return compound("node", make_list(labels), make_list(daughters))
 
-    unknown = _unknown_variables(*(node.formula for _, node in _addressed(tree)))
-    return compound("goal_tree", term(tree))
+    return compound("goal_tree", term(tree, _unknown_variables(*(node.formula for _, node in _addressed(tree)))))
 
 
 def finished_trees(chart: Chart) -> list[Node]:
@@ -121,7 +122,7 @@ def _addressed(node: Node, address: str = "0") -> Iterator[tuple[str, Node]]:
 
 
 def _unknown_variables(*formulae: Term) -> dict[Term, Term]:
-    return {x: compound("free", "x", Var()) for x in restricted_variables(*formulae)}
+    return new_variables(formulae, lambda _: Var())
 
 
 def _proposition(source: Source) -> Term:

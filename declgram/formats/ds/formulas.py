@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 
@@ -20,6 +20,7 @@ _BARE = r"""[^\s(),;^\\&\u2227'"#][^\s(),;^\\&\u2227]*"""
 _VARIABLE = r"[A-Za-z][A-Za-z0-9]*"
 _LAMBDA = rf"\\|\u03bb(?=\s*{_VARIABLE})"
 _GREEK = {"\u03b5": "eps", "\u03f5": "eps", "\u03b9": "iota", "\u03c4": "tau"}
+_BINDER = rf"[{''.join(_GREEK)}]\s*,"  # a lone epsilon term needs no brackets of its own
 _FORM = r"Formulae read: john, \y.\x.upset(x,y), Y^X^upset(X,Y), (eps, x, man(x)), run(john) & run(mary)."
 
 
@@ -92,7 +93,7 @@ class FormulaReader:
             is_bound = name.text in self._binders
             formula = compound("bound", self._binders.index(name.text)) if is_bound else self._unbound(name)
         while self._cursor.take(r"\("):
-            formula = compound("app", formula, self.formula(takes_commas=False))
+            formula = compound("app", formula, self.formula(takes_commas=bool(self._cursor.at(_BINDER))))
             while self._cursor.take(","):
                 formula = compound("app", formula, self.formula(takes_commas=False))
             self._cursor.expect(r"\)", ", or )", _FORM)
@@ -105,23 +106,38 @@ def is_operation(formula: Term, operator: str) -> bool:
     return predicate_of(formula) == ("op", 3) and arguments(formula)[0] == operator
 
 
-def restricted_variables(*formulae: Term) -> list[Term]:
-    """The names that stand before a restrictor, as x does in (eps, x, man(x)), by first appearance."""
-    pairs = (arguments(part)[1:] for formula in formulae for part in subterms(formula) if is_operation(part, ","))
-    found = (x for x, body in pairs if not is_operation(body, ",") and x in subterms(body))
-    return list(dict.fromkeys(x for x in found if predicate_of(x).name in ("const", "free")))
+def new_variables(formulae: Iterable[Term], number: Callable[[int], Term]) -> dict[Term, Term]:
+    """One for each distinct pair such as (x, man(x)), and under the name x that of the first pair to use it."""
+    new: dict[Term, Term] = {}
+    pairs = dict.fromkeys(part for formula in formulae for part in subterms(formula) if _is_restriction(part))
+    for rank, pair in enumerate(pairs, 1):
+        new[pair] = compound("free", "x", number(rank))
+        new.setdefault(arguments(pair)[1], new[pair])
+    return new
 
 
-def replaced(term: Term, new: dict[Term, Term]) -> Term:
-    if term in new or not isinstance(term, Compound):
-        return new.get(term, term)
-    return Compound(term.name, [replaced(part, new) for part in term.args])
+def _is_restriction(formula: Term) -> bool:
+    if not is_operation(formula, ","):
+        return False
+    _, x, body = arguments(formula)
+    return predicate_of(x).name in ("const", "free") and not is_operation(body, ",") and x in subterms(body)
+
+
+def in_scope(formula: Term, new: dict[Term, Term]) -> dict[Term, Term]:
+    """Within a pair, the name of its variable means that variable, though other pairs may use the name too."""
+    return new | {arguments(formula)[1]: new[formula]} if is_operation(formula, ",") and formula in new else new
+
+
+def replaced(formula: Term, new: dict[Term, Term]) -> Term:
+    if not isinstance(formula, Compound) or formula.name in ("const", "free"):
+        return new.get(formula, formula)
+    scope = in_scope(formula, new)
+    return Compound(formula.name, [replaced(part, scope) for part in formula.args])
 
 
 def renumbered(formula: Term) -> Term:
     """Formulae that differ only in the names of their variables become equal."""
-    variables = restricted_variables(formula)
-    return replaced(formula, {x: compound("free", "x", number) for number, x in enumerate(variables, 1)})
+    return replaced(formula, new_variables([formula], lambda rank: rank))
 
 
 def reduced(formula: Term) -> Term:

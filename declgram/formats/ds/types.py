@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 
 from declgram.errors import DeclgramError, Place
 from declgram.formats.cursor import Cursor
-from declgram.formats.ds.formulas import Nesting, compound, written
+from declgram.formats.ds.formulas import METAVARIABLE, Nesting, compound, written
 from declgram.language.syntax import Name
 from declgram.terms import Term, Var, arguments, predicate_of
 from declgram.terms.unification import Bindings, renamed
@@ -14,7 +15,13 @@ from declgram.terms.unification import Bindings, renamed
 _FORM = "Types read: e, t, cn, e>t, e>(e>t). The arrow may also be -> or \u2192."
 
 
-def read_type(cursor: Cursor, basic: Callable[[Name], Term] = lambda name: name.text) -> Term:
+def _constant_type(name: Name) -> Term:
+    if re.fullmatch(METAVARIABLE, name.text):
+        raise DeclgramError(f"{name.text} is a metavariable, and no type of a finished tree", name.place, _FORM)
+    return name.text
+
+
+def read_type(cursor: Cursor, basic: Callable[[Name], Term] = _constant_type) -> Term:
     nesting = Nesting(cursor)
 
     def read() -> Term:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from declgram.errors import DeclgramError
 from declgram.formats.ds.actions import EDGES
 from declgram.formats.ds.formulas import quoted, written
 from declgram.formats.ds.types import type_text
-from declgram.terms import Term, arguments, list_elements, predicate_of
+from declgram.terms import Term, arguments, list_elements, predicate_of, show
 
 _LETTERS = {edge: letter for letter, edge in EDGES.items()}
-_WORDS = {"fresh": "freshput", "bottom": "!", "fixed": "Tn"}
+_WORDS = {"fresh": "freshput", "reduce": "beta-reduce", "abort": "abort", "bottom": "!", "fixed": "Tn", "formula": "Fo"}
 
 
 def entry_text(word: str, weight: float, conditions: list[Term], steps: list[Term]) -> str:
@@ -34,21 +35,29 @@ def _lines(steps: list[Term]) -> Iterator[list[str]]:
 def _text(term: Term) -> str:
     """Of a step or a condition."""
     match predicate_of(term).name, arguments(term):
-        case "make", (edge,):
+        case "make", (edge,) if edge in _LETTERS:
             return f"make(\u2193{_LETTERS[edge]})"
         case "go" | "merge" | "copy" as name, (path,):
             return f"{name}({_modality(path)})"
-        case "put", (label,):
-            return f"put({_text(label)})"
+        case "put" | "delete" as name, (label,):
+            return f"{name}({_text(label)})"
         case "ty", (kind,):
             return f"Ty({type_text(kind)})"
         case "fo", (formula,):
             return f"Fo({written(formula)})"
-        case "req", (condition,):
-            return f"?{_text(condition)}"
+        case "feature", (name,):
+            return f"+{name}"
+        case "req" | "no" as name, (condition,):
+            return ("?" if name == "req" else "\u00ac") + _text(condition)
+        case "all", (conditions,):
+            listed = ", ".join(map(_text, list_elements(conditions)[0]))
+            return f"({listed})" if listed else "true"
         case "some", (path, condition):
             return f"\u27e8{_modality(path)}\u27e9{_text(condition)}"
-    return _WORDS[str(term)]
+        case name, () if name in _WORDS:
+            return _WORDS[name]
+    advice = "A hypothesis is a sequence of the atomic steps in ds/trees, with no `if`."
+    raise DeclgramError(f"{show(term)} cannot be written in a lexicon", None, advice)
 
 
 def _modality(path: Term) -> str:

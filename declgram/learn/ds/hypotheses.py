@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from declgram.errors import DeclgramError, LimitError
+from declgram.backends.choice import steady
+from declgram.errors import DeclgramError, LimitError, WrongKindError
 from declgram.forest.kept import KeptForest
 from declgram.formats.ds.corpus import Example, goal_tree
 from declgram.learn.ds.shared import SharedActions
+from declgram.limits import Limits
+from declgram.loading import load
 from declgram.prover import Prover
-from declgram.terms import Term, arguments, predicate_of
+from declgram.terms import Predicate, Term, arguments, predicate_of
 
 RULES = "ds/induction"
 
 Distributions: TypeAlias = dict[str, dict[Term, float]]  # for each word, a number for each of its hypotheses
 
+_HYPOTHESIS = Predicate("hypothesis", 3)
 _LEAST = 1e-200  # no hypothesis is ruled out for good just because its probability has underflowed
 _WHY_NONE = "Each word must give exactly one leaf its content, in an order that the pointer can follow."
+
+
+def load_learner(rules: Sequence[str], without: Sequence[str], backend: str, limits: Limits) -> Prover:
+    first, *others = rules or [RULES]
+    prover = load(first, others, without=without, backend=steady(backend), limits=limits)
+    if _HYPOTHESIS not in map(predicate_of, prover.open_parameters):
+        advice = (
+            f"They need `open parameter hypothesis(Word, _, _) given Word`. To add to the usual ones, add -r {RULES}."
+        )
+        raise WrongKindError("these rules make no hypotheses", None, advice)
+    return prover
 
 
 class Evidence:
@@ -30,7 +45,7 @@ class Evidence:
         self._forest = forest
         self._places: dict[str, dict[Term, int]] = defaultdict(dict)
         for place, fact in enumerate(forest.facts):
-            if predicate_of(fact).name == "hypothesis":
+            if predicate_of(fact) == _HYPOTHESIS:
                 self._places[str(arguments(fact)[0])][met.setdefault(fact, fact)] = place
 
     def hypotheses(self, word: str) -> Iterable[Term]:
