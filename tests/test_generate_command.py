@@ -1,5 +1,9 @@
 """`generate`, `compare --search`, and gaps and lattices in `prove`."""
 
+import itertools
+import math
+import random
+
 import pytest
 
 from declgram import DeclgramError, DeclgramWarning, Lattice
@@ -39,7 +43,7 @@ def test_samples_repeat_with_their_seed():
 
 
 def test_an_endless_list_stops_unless_it_is_bounded():
-    done = run("generate", "english")
+    done = run("generate", "english", "--backend", "python")
     assert (len(done.stdout.splitlines()), done.returncode) == (100, 0)
     assert "first 100" in done.stderr
 
@@ -133,13 +137,27 @@ def test_final_states_and_their_weights(write):
         assert read_lattice(Source("l", "0 1 a\n9")) == Lattice([("a", 0, 1, None)], 0, 2)
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_silent_arcs_against_every_path(write, seed):
+    rng = random.Random(seed)
+    slots = [{word: rng.randint(1, 9) / 10 for word in ("a", "b", "<eps>")} for _ in range(5)]
+    del slots[seed]["<eps>"]
+    text = "".join(f"{n} {n + 1} {word} {slot[word]}\n" for n, slot in enumerate(slots) for word in slot)
+    paths = (path for path in itertools.product(*slots) if "".join(path).replace("<eps>", "") in ("a", "ab", "aab"))
+    expected = sum(math.prod(map(dict.get, slots, path)) for path in paths)
+    prover = load_quietly(write("g.cfg", "S -> 'a' | 'a' 'b' | 'a' 'a' 'b'"), backend="python")
+    assert prover.prove(read_lattice(Source("l", text + "5 0.5"))).value() == pytest.approx(0.5 * expected)
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("0 1 a -2.5\n1", "l:1:7: -2.5 is not a weight"),
         ("0 1 a b 0.5\n1", "l:1:9: .* four fields"),
         ("0 1 a a\n1", "(?s)l:1:7: .* one word.*--acceptor"),
-        ("0 1 a\n1 2 <eps>\n2", "l:2:5: every arc needs a word"),
+        ("0 1 a\n1 2 <eps>\n2 3 <eps>\n3 1 <eps>\n2", "l:[234]:5: <eps> arcs go round"),
+        ("0 1 a\n1 1 <eps>\n1", "l:2:5: <eps> arcs go round"),
+        ("0 1 a\n0 1 <eps>\n1", "(?s)the start can be final only alone.*A path has no word"),
         ("0 1 a\n", "no final state"),
         ("", "no final state"),
         ("0 1 a\n1\n1 0.5", "l:3:1: .* final twice"),
