@@ -1,8 +1,10 @@
 """What the tests of pictures share."""
 
+import functools
 import shutil
 from xml.etree import ElementTree
 
+import declgram
 from tests.support import unavailable
 
 MARKUP = ["<b>", "$x_1$", "[red]", "=1+1", "a&amp;b", "%#~^{", "--", '"q"', "</script>", "<!--", "\\N", "*", "t_1"]
@@ -35,6 +37,12 @@ arcs(_, [arc(w(1, First), root)|Arcs]) :-
     words([_-First|Ws]), findall(arc(w(J, W), w(1, First), W), member(J-W, Ws), Arcs).
 line(_, Lines) :- words(Ws), findall(W, member(_-W, Ws), Lines).
 """
+
+
+@functools.cache
+def heaviest(grammar, sentence):
+    """Of a shipped grammar. Left to itself, a busy machine would compile the rules."""
+    return declgram.load(grammar, backend="python").prove(sentence).best()[0]
 
 
 def tool(name):

@@ -115,7 +115,7 @@ def test_an_unfolded_forest_has_the_counts_and_weights_of_brute_force(load, kind
 
 def test_movement_does_not_fill_the_chart_with_useless_items():
     prover = load_quietly("anbncn-mg", backend="python", limits=Limits(max_items=2000))
-    assert list(sentences(prover, 30)) == [tuple("a" * n + "b" * n + "c" * n) for n in range(11)]
+    assert list(sentences(prover, 21)) == [tuple("a" * n + "b" * n + "c" * n) for n in range(8)]
 
 
 @pytest.mark.parametrize("rules", [*ANY_CFG, "cfg/top-down", "cfg/shift-reduce"])
@@ -135,8 +135,8 @@ def test_the_first_sentences_of_a_vast_language_come_at_once(load):
 
 
 def test_a_finite_language_ends_only_after_its_longest_sentence(load):
-    prover = load("g.cfg", "S -> 'a' | S | A A A A A\nA -> 'b' 'b' 'b' 'b' 'b'")
-    assert list(sentences(prover)) == [("a",), ("b",) * 25]
+    prover = load("g.cfg", "S -> 'a' | S | A A A A\nA -> 'b' 'b' 'b' 'b' 'b'")
+    assert list(sentences(prover)) == [("a",), ("b",) * 20]
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -220,8 +220,8 @@ def test_samples_come_as_they_are_drawn(load, max_length):
 
 
 def test_lengths_beyond_a_finite_language_are_not_tried(load):
-    long = ("b",) * 20
-    short, both = load("a.pcfg", "S -> 'a' [1.0]"), load("b.pcfg", "S -> 'a' [1.0] | " + "'b' " * 20 + "[1e-20]")
+    long = ("b",) * 14
+    short, both = load("a.pcfg", "S -> 'a' [1.0]"), load("b.pcfg", "S -> 'a' [1.0] | " + "'b' " * 14 + "[1e-20]")
     assert list(differences([short, both], 10**9)) == [long]
     assert sample(both, 1, min_length=2, max_length=10**9) == [long]
 

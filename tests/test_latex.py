@@ -12,7 +12,7 @@ from declgram.pictures import latex
 from declgram.render.typesetting import typeset
 from declgram.shipped import shipped
 from declgram.text import read_source
-from tests.pictures import CHAIN, EVERY_FORMALISM, FOREIGN, MARKUP, tool
+from tests.pictures import CHAIN, EVERY_FORMALISM, FOREIGN, MARKUP, heaviest, tool
 from tests.support import run
 
 
@@ -26,7 +26,7 @@ def compiled(source, engine="pdflatex"):
 
 
 def test_every_formalism(write):
-    trees = [declgram.load(grammar).prove(sentence).best()[0].panels(["tree"]) for grammar, sentence in EVERY_FORMALISM]
+    trees = [heaviest(grammar, sentence).panels(["tree"]) for grammar, sentence in EVERY_FORMALISM]
     pages = compiled(latex.document(latex.panel(*panel) for [panel] in trees))
     for page, (grammar, sentence) in zip(pages, EVERY_FORMALISM, strict=True):
         assert all(word in page for word in (["john", "mary"] if grammar == "english-ds" else sentence.split()))

@@ -6,8 +6,7 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import sync_playwright
 
-import declgram
-from tests.pictures import CHAIN, EVERY_FORMALISM, FOREIGN, MARKUP, tool
+from tests.pictures import CHAIN, EVERY_FORMALISM, FOREIGN, MARKUP, heaviest, tool
 from tests.support import run
 
 
@@ -102,7 +101,7 @@ def test_words_stay_text(visit, write):
 @pytest.mark.parametrize(("grammar", "sentence"), EVERY_FORMALISM)
 def test_no_text_overlaps_or_is_cut_off(tab, grammar, sentence):
     tab.goto("about:blank")
-    tab.set_content(declgram.load(grammar).prove(sentence).best()[0].to_svg())
+    tab.set_content(heaviest(grammar, sentence).to_svg())
     frame, *boxes = tab.evaluate(
         "[...document.querySelectorAll('body > svg, text')].map((each) => each.getBoundingClientRect().toJSON())"
     )

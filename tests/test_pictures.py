@@ -23,7 +23,7 @@ PP = "she saw stars with a telescope"
 
 
 def best(grammar, sentence, **options):
-    return declgram.load(grammar, **options).prove(sentence).best()[0]
+    return declgram.load(grammar, backend="python", **options).prove(sentence).best()[0]
 
 
 def part(tree, path):

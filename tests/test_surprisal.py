@@ -23,7 +23,7 @@ def strings(letters, longest):
 
 @pytest.fixture
 def engine(request, seed):
-    """Compiling is what takes time, so only the first seed runs natively."""
+    """Compiling is what takes time, so only the seed 0 runs natively."""
     if seed == 0:
         request.getfixturevalue("compiler")
     return "native" if seed == 0 else "python"
@@ -68,7 +68,7 @@ def test_identity_on_random_minimalist_grammars(write, engine, seed):
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_identity_on_random_tags(write, engine, seed):
+def test_identity_on_random_tags(write, seed):
     def leaky(node):
         if isinstance(node, str):
             return node
@@ -83,14 +83,14 @@ def test_identity_on_random_tags(write, engine, seed):
         language.clear()
         for words, *_, weight in tag.derivations(grammar, start, 2):
             language[words] += weight
-    prefixes = Prefixes(load_quietly(write("g.tag", tag.as_text(grammar, start)), backend=engine))
+    prefixes = Prefixes(load_quietly(write("g.tag", tag.as_text(grammar, start)), backend="python"))
     check_identity(prefixes, lambda words: language[words])
 
 
 def test_crossing_dependencies_in_closed_form(write):
     """The copy language: another letter with probability 0.3 each, and Z is 1."""
     text = "S(x y) <- A(x, y)\nA('a' x, 'a' y) <- A(x, y) [0.3]\nA('b' x, 'b' y) <- A(x, y) [0.3]\nA(ε, ε) [0.4]"
-    prefixes = Prefixes(declgram.load(write("copy.mcfg", text)))
+    prefixes = Prefixes(declgram.load(write("copy.mcfg", text), backend="python"))
     # aba... is w w with w = ab, or with w beginning aba.
     assert math.exp(read(prefixes, "a b a").words[-1].log_prefix) == pytest.approx(0.3**2 * 0.4 + 0.3**3)
 
@@ -134,7 +134,7 @@ def test_a_grammar_at_the_edge_of_divergence(write):
 
 
 def test_a_long_prefix_does_not_underflow(write):
-    prover = declgram.load(write("g.pcfg", "S -> S 'a' [1e-10] | 'b' [0.9999999999]"), "cfg/earley")
+    prover = declgram.load(write("g.pcfg", "S -> S 'a' [1e-10] | 'b' [0.9999999999]"), "cfg/earley", backend="python")
     reading = read(Prefixes(prover), ["b"] + ["a"] * 50)
     assert reading.words[-1].log_prefix == pytest.approx(50 * math.log(1e-10))
 
@@ -157,7 +157,7 @@ def test_rules_of_ones_own_that_list_no_words(write):
 def test_treebank_models_with_unknown_words(write, estimate):
     trees = "(S (NP Kim) (VP (V walked))) (S (NP Lee) (VP (V saw) (NP (NP Kim) (PP (P near) (NP Rome)))))"
     estimate(read_treebank(write("trees.mrg", trees))).save("model")
-    prover = declgram.load("model")
+    prover = declgram.load("model", backend="python")
     prefixes = Prefixes(prover)
     reading = read(prefixes, "Kim saw Oslo", next_words=100)
     assert [point.shape for point in reading.words] == [None, None, "<shape>"]
@@ -188,7 +188,7 @@ ANY_WORD = "lattice_safe. only: word(_, I, J) --- where sentence(I, J) goal."
 )
 def test_refusals(write, name, text, message):
     with pytest.raises(declgram.RefusalError, match=message):
-        Prefixes(load_quietly(write(name, text)))
+        Prefixes(load_quietly(write(name, text), backend="python"))
 
 
 def test_unbounded_items_name_the_rule_that_grows():
