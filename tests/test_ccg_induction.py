@@ -20,7 +20,7 @@ from tests.support import FIXTURES, run
 CORE = "application harmonic crossed raising coordination punctuation normal-form"
 UNSEEDED_DT = "seed('NNS', n). seed('VBD', s). seed('VBZ', s)."
 THE_MAN = ["DT NNS VBD RB", "DT NNS VBZ IN NNS", "DT NNS VBD NNS"]
-SVO = ["DET NOUN VERB", "PRON VERB DET NOUN", "NOUN VERB ADP NOUN", "ADP NOUN PRON VERB"]
+SVO = ["DET NOUN VERB", "PRON VERB DET NOUN", "NOUN VERB ADP NOUN", "ADP NOUN PRON VERB", "DET ADJ NOUN VERB ADV"]
 QUICK = Setup(backend="python", rounds=1, training=Settings(iterations=4, smoothing=0.01))
 QUICKLY = ("--backend", "python", "--rounds", "1", "--iterations", "2")
 
@@ -177,7 +177,7 @@ def test_only_the_last_round_sees_constituents(grammar):
 
 @pytest.mark.parametrize(("step", "slash"), [(1, "/"), (-1, "\\")])
 def test_directions_are_learned_not_given(step, slash):
-    categories = induce(corpus(" ".join(line.split()[::step]) for line in SVO), QUICK).categories()
+    categories = induce(corpus(" ".join(line.split()[::step]) for line in SVO), replace(QUICK, rounds=2)).categories()
     assert next(iter(categories["DET"])) == f"n{slash}n"
     assert next(iter(categories["ADP"])).endswith(f"){slash}n")
     assert all(sum(shares.values()) == pytest.approx(1) for shares in categories.values())
@@ -226,6 +226,11 @@ def test_a_users_seeds_travel_with_the_model_and_get_the_classes_of_their_tags(w
     Path("here").rename("there")
     best = declgram.load("there/model.dg").prove("DET NOUN ADJ").best()[0]
     assert [arc.head for arc in best.drawn("content_heads").arcs] == [2, 3, None]
+
+
+def test_a_rule_of_one_stage_can_be_dropped():
+    induced = induce(corpus(["NOUN VERB", "VERB"]), replace(PAPER, backend="python", without=("take", ">B")))
+    assert set(induced.categories()["VERB"]) == {"s"}
 
 
 def test_penn_tags_are_found_in_either_column():

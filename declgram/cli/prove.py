@@ -79,6 +79,8 @@ def _prove(
     if format == "conllu" and not incremental:
         from declgram.cli.conllu import write_with_heads
 
+        if lattice_files:
+            raise click.UsageError("CoNLL-U holds sentences, so --format conllu does not go with a lattice.")
         return write_with_heads(options, prover, sentences, files, views)
     lattices = read_lattices(lattice_files)
     weighted = prover.weighted or any(map(has_weights, lattices.values()))

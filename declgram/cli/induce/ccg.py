@@ -21,6 +21,7 @@ from declgram.formats.conllu import TAG_COLUMNS
 from declgram.learn.ccg_induction import PAPER, Induced, Setup, induce
 from declgram.learn.ccg_induction.induction import checkpoints
 from declgram.learn.ccg_induction.lexicon import Round
+from declgram.learn.ccg_induction.setup import shipped_rules
 from declgram.learn.checkpoint import checkpoint_beside
 from declgram.learn.training import Iteration, Settings
 from declgram.learn.training.settings import METHODS
@@ -31,7 +32,7 @@ from declgram.learn.training.settings import METHODS
 @click.option("-o", "--output", required=True, type=click.Path(path_type=Path), metavar="OUT", help="The model.")
 @click.option("--paper", is_flag=True, help="Start from the settings of Bisk and Hockenmaier (2012), not from ours.")
 @click.option("-r", "--rules", multiple=True, metavar="RULES", help="The combinators. Several are united.")
-@click.option("--seeds", metavar="RULES", help="The seed categories, if not the built-in ones for UD or Penn tags.")
+@click.option("--seeds", metavar="RULES", help="The seed categories: ud, penn or a file. By default, what fits.")
 @click.option("--tags", type=click.Choice(TAG_COLUMNS), help="The column to read, if not the one that fits the seeds.")
 @click.option("--categories", metavar="RULES", help="The rules that propose categories.")
 @click.option("--model", metavar="RULES", help="The probability model.")
@@ -87,6 +88,8 @@ def _setup(base: Setup, given: dict[str, Any]) -> Setup:
     def chosen(kind: type[Setup | Settings]) -> dict[str, Any]:
         return {each.name: given[each.name] for each in fields(kind) if given.get(each.name) not in (None, ())}
 
+    if given["seeds"] in ("ud", "penn"):
+        (given["seeds"],) = shipped_rules(given["seeds"])
     implied: dict[str, Any] = {"smoothing": 0.0} if given["method"] == "vb" else {}
     if given["iterations"] is not None:
         implied["tolerance"] = None

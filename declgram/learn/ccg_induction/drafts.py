@@ -13,13 +13,17 @@ from declgram.formats.conllu import READS
 from declgram.formats.header import header_line
 from declgram.formats.statements import statement
 from declgram.learn.ccg_induction.seeds import Seeds
-from declgram.learn.ccg_induction.setup import Setup
+from declgram.learn.ccg_induction.setup import Setup, read_rules
 from declgram.learn.training import Recipe
 from declgram.shipped import find_shipped, locate
 from declgram.terms import Predicate
 
 LEXICAL = Predicate("lexical", 2)
 _UNIVERSALS = "ccg/induction/universals"
+
+
+def _rule_names(*files: str | Path) -> set[str]:
+    return {rule.name.text for module in read_rules(*files).modules for rule in module.rules}
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,7 @@ class Drafts:
         lines += [statement("", fact) for fact in facts]
         draft = self.folder / "lexicon.dg"
         draft.write_text("\n".join(lines) + "\n", encoding="utf-8")
-        return Recipe(draft, self.setup.rules, self.setup.without, self.setup.backend, self.setup.limits)
+        return Recipe(draft, self.setup.rules, self._without(stage), self.setup.backend, self.setup.limits)
 
     def plain(self, stage: str | Path) -> Prover:
         """With no lexicon, to check the rules and ask what they say."""
@@ -46,6 +50,11 @@ class Drafts:
         except WrongKindError as error:
             advice = "Induction has rule files of its own, such as ccg/induction/application; see `declgram list`."
             raise WrongKindError("these rules are not for CCG induction", error.place, advice) from None
+
+    def _without(self, stage: str | Path) -> list[str]:
+        """A rule of the other stage is not there to be dropped."""
+        elsewhere = _rule_names(self.setup.categories, self.setup.model) - _rule_names(stage, *self.setup.rules)
+        return [name for name in self.setup.without if name not in elsewhere]
 
     def _name_of(self, name: str | Path) -> str:
         """Relative, so that the saved model names the file from its own folder."""

@@ -9,9 +9,7 @@ from typing import NamedTuple
 
 from declgram import DeclgramError, Term
 from declgram.formats.conllu import EMPTY, TAG_COLUMNS, Sentence
-from declgram.language.imports import Importer
-from declgram.learn.ccg_induction.setup import Setup, shipped_rules
-from declgram.shipped import locate
+from declgram.learn.ccg_induction.setup import Setup, read_rules, shipped_rules
 from declgram.terms import Predicate, arguments, predicate_of
 
 SEED = Predicate("seed", 2)
@@ -66,9 +64,7 @@ def _covered(tags: Counter[str], predicate: Predicate, file: str | Path) -> int:
 
 def stated(predicate: Predicate, *files: str | Path) -> list[tuple[Term, ...]]:
     """The arguments of the facts in some rule files and their imports."""
-    importer = Importer()
-    for file in files:
-        importer.load(locate(file, "rules"))
+    importer = read_rules(*files)
     facts = [fact.term for module in importer.modules for fact in module.facts]
     facts += [clause.head.term for module in importer.modules for clause in module.clauses if not clause.body]
     return [tuple(arguments(fact)) for fact in facts if predicate_of(fact) == predicate]

@@ -18,6 +18,14 @@ def shipped_rules(*names: str) -> tuple[str, ...]:
     return tuple(f"ccg/induction/{name}" for name in names)
 
 
+def read_rules(*files: str | Path) -> Importer:
+    """With their imports."""
+    importer = Importer()
+    for file in files:
+        importer.load(locate(file, "rules"))
+    return importer
+
+
 @dataclass(frozen=True, kw_only=True)
 class Setup:
     """Each is explained in docs/ccg-induction.md. Rule files are paths or shipped names."""
@@ -43,10 +51,7 @@ class Setup:
 
     def files(self) -> list[Path]:
         """The rule files that it names, and their imports."""
-        importer = Importer()
-        for name in filter(None, (self.seeds, *self.rules, self.categories, self.model)):
-            importer.load(locate(name, "rules"))
-        return importer.paths
+        return read_rules(*filter(None, (self.seeds, *self.rules, self.categories, self.model))).paths
 
 
 PAPER = Setup(
