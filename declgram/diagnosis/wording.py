@@ -122,7 +122,7 @@ class _Writer:
     def _contrast(self, one: _Side, other: _Side) -> str:
         if one.source is None:
             return f"{other.source} has {self._value(other)} where the rule needs {self._value(one)}"
-        one, other = sorted((one, other), key=lambda side: (not side.words, bounds(side.words)))
+        one, other = sorted((one, other), key=lambda side: (not side.words, bounds(side.words), side.place or ()))
         if name := self._feature(one) or self._feature(other):
             values = [self._notes.spell(side.along[-1]) for side in (one, other)]
             return f"{name} is {values[0]} in {one.source} but {values[1]} in {other.source}"
