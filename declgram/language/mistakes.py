@@ -49,7 +49,7 @@ def explain(error: UnexpectedInput, source: Source) -> DeclgramError:
 
 def _explain_by_context(before: list[re.Match[str]], here: Place, rest: str) -> DeclgramError:
     following = _TOKEN.match(rest)
-    found = following[0] if following else "the end of the file"
+    found = following[0] if following else "end of the file"
     if not before:
         return DeclgramError(f"a statement cannot begin with {found}", here, _RULE_FORM)
     source, words = here.source, [token[0] for token in before]
@@ -63,7 +63,8 @@ def _explain_by_context(before: list[re.Match[str]], here: Place, rest: str) -> 
             closer = ")" if unclosed[0] == "(" else "]"
             if ends_term or found not in ")]":
                 place = Place(source, unclosed.start())
-                return DeclgramError(f"this {unclosed[0]} is never closed", place, f"Add {closer} before {found}.")
+                advice = f"Add {closer} before {found if following else 'the end of the file'}."
+                return DeclgramError(f"this {unclosed[0]} is never closed", place, advice)
     elif found == "." and is_rule:
         cause = "this rule has no conclusion" if has_bar else "this rule has no bar"
         return DeclgramError(cause, here, _RULE_FORM)

@@ -113,7 +113,8 @@ class Grammar:
 
     def saving(self, edits: Edits) -> Bits:
         """By how much these edits would shorten the description, from only the terms that they touch."""
-        corpus, parents = 0.0, {}
+        corpus = 0.0
+        parents: dict[str, tuple[int, int]] = {}
         come: list[str] = []
         gone: list[str] = []
         for production, change in edits.items():
