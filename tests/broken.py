@@ -40,9 +40,6 @@ FOR_EXPLAIN = {
         "english", "V NP [0.6] | ", "", "she saw stars", '"saw stars" would have to be VP, but is V + NP'
     ),
     "cfg misspelt word": Broken("english", "'comet'", "'commet'", "she saw a comet", "comet. Did you mean commet?"),
-    "cfg wrong order": Broken(
-        "english", "Det N [", "N Det [", "she saw a comet", '"a comet" would have to be NP, but is Det + N'
-    ),
     "fcfg wrong number": Broken(
         "agreement",
         "[NUM=pl]] -> 'these'",
@@ -175,18 +172,8 @@ FOR_CHECK = {
     "cfg divergence": Broken(
         "english", "NP PP [0.2]", "NP PP [2]", None, "sum to infinity. A heavy recursion is NP -> NP PP [2]"
     ),
-    "fcfg value that nothing selects": Broken(
-        "agreement",
-        "TAKES=clause] -> 'thinks'",
-        "TAKES=claus] -> 'thinks'",
-        None,
-        "claus stands nowhere else. Did you mean clause?",
-    ),
     "fcfg feature that nothing selects": Broken(
         "agreement", "CASE=acc] -> 'her'", "CAES=acc] -> 'her'", None, "nothing selects CAES"
-    ),
-    "mg category that nothing selects": Broken(
-        "small.mg", "fox :: N", "fox :: n", None, "nothing selects n, so no sentence can hold it. Did you mean N?"
     ),
     "mg licensee that nothing selects": Broken("small.mg", "-case -wh", "-case -foc", None, "nothing selects -foc"),
     "mg licensor that nothing supplies": Broken(

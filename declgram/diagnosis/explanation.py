@@ -150,7 +150,8 @@ class Explainer:
 
     @cached_property
     def _dead_ends(self) -> DeadEnds:
-        return DeadEnds(self._prover)
+        limits = self._prover.limits
+        return DeadEnds(self._prover.with_limits(replace(limits, timeout=modest(limits).timeout)))
 
     @cached_property
     def _unfiltered(self) -> Trial | None:

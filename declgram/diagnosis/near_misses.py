@@ -7,6 +7,7 @@ absent, or with one condition let off. After Mellish (1989), "Some chart-based t
 from __future__ import annotations
 
 import math
+import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -27,6 +28,7 @@ from declgram.terms import NIL, Compound, Term, Var, arguments, is_ground, predi
 from declgram.terms.unification import canonical, renamed
 
 _EFFORT = 60_000  # about one for each row tried; counted rather than timed, so that the output is repeatable
+_SECONDS = 6  # only slow helpers take so long
 _POOLS = (40, 300, math.inf)  # how many of the most promising items take part
 _MAX_ANSWERS = 8
 _MAX_PIECES_IN_A_GAP = 4
@@ -89,6 +91,7 @@ class NearMisses:
         self._copy = cache(lambda row, _literal: renamed(row))  # one row may stand at two literals
         self._effort: float = 0
         self._pool: float = 0
+        self._give_up = time.process_time() + _SECONDS
 
     @property
     def _all_words(self) -> Words:
@@ -260,7 +263,7 @@ class NearMisses:
 
     def _spend(self, effort: float) -> None:
         self._effort -= effort
-        if self._effort < 0:
+        if self._effort < 0 or time.process_time() > self._give_up:
             raise _Tired
 
 

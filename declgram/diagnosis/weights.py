@@ -18,15 +18,15 @@ _TOTAL_TOLERANCE = 0.02  # such roundings multiply
 
 
 def uneven_groups(prover: Prover, notes: Notes) -> Iterator[Finding]:
-    """A saved model is let off, since smoothing and variational Bayes leave its groups short of one."""
+    """In a saved model these are only notes, since smoothing and variational Bayes leave its groups short of one."""
     program, weights = prover.program, prover.weights()
     for group in prover.parameter_groups():
         facts = [program.facts.written[fact] for fact in group]
         total, place = math.fsum(weights[fact] for fact in group), facts[0].place
-        is_let_off = predicate_of(group[0]) in program.open_predicates or (place and read_header(place.source))
-        if abs(total - 1) > _TOLERANCE and any(fact.weight is not None for fact in facts) and not is_let_off:
+        is_open = predicate_of(group[0]) in program.open_predicates
+        if abs(total - 1) > _TOLERANCE and any(fact.weight is not None for fact in facts) and not is_open:
             text = f"the weights of {some_of(list(map(notes.spell, group)))} sum to {total:.6g}, not 1"
-            yield Finding("weights", text, place, f"sum to {total:.6g}")
+            yield Finding("weights", text, place, f"sum to {total:.6g}", note=bool(place and read_header(place.source)))
 
 
 def total_weight(chart: Chart, total: float, notes: Notes, is_even: bool) -> Iterator[Finding]:
