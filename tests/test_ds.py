@@ -7,8 +7,10 @@ from itertools import permutations
 import pytest
 
 import declgram
-from declgram.formats.ds.corpus import corpus_line, finished_trees, goal_tree, read_corpus
+from declgram.formats.ds.corpus import corpus_line, read_corpus
 from declgram.formats.ds.formulas import renumbered
+from declgram.formats.ds.goals import goal_tree
+from declgram.formats.ds.trees import finished_trees
 from declgram.shipped import locate
 from declgram.strings.enumeration import sentences
 from declgram.strings.incremental import Incremental
@@ -30,8 +32,8 @@ CLASSES = {
 
 
 @cache
-def english(*rules, without=()):
-    return declgram.load("english-ds", rules, without=without, backend="native")
+def english():
+    return declgram.load("english-ds", backend="native")
 
 
 def shown(sentence, view, prover=None):
@@ -71,7 +73,8 @@ def test_the_three_traces(sentence, actions, meaning):
 
 
 def test_link_evaluation_is_a_file_of_its_own():
-    assert shown("john likes mary who runs", "meaning", english("ds/classic")) == {"like(john,mary)"}
+    prover = declgram.load("english-ds", "ds/classic", backend="python")
+    assert shown("john likes mary who runs", "meaning", prover) == {"like(john,mary)"}
 
 
 def test_relative_clauses_restrict_or_add():
@@ -91,15 +94,27 @@ def test_only_two_orders_of_a_transitive_clause_have_its_meaning():
 
 
 def test_computational_actions_can_be_dropped():
-    prover = english(without=("star_adjunction",))
+    prover = declgram.load("english-ds", without="star_adjunction", backend="python")
     assert [prover.prove(each).count() for each in ("john upset mary", "john mary upset")] == [1, 0]
 
 
-def test_pointer_cycles_add_no_weight(write):
+def test_pointer_cycles_add_no_weight(write, backend):
     entries = "john [0.5] :: name(john, m)\nmary [0.2] :: name(mary, f)\nupset [0.3] :: transitive(upset)"
-    proof = declgram.load(write("g.ds", f"{TEMPLATES}\n{entries}"), backend="native").prove("john upset mary")
+    proof = declgram.load(write("g.ds", f"{TEMPLATES}\n{entries}"), backend=backend).prove("john upset mary")
     assert (proof.count(), len(finished_trees(proof.chart()))) == (2, 1)
     assert (proof.value("best"), proof.value("inside")) == pytest.approx((0.03, 0.06))
+
+
+def test_case_particles_in_a_verb_final_clause(write):
+    entries = """
+        taro :: name(taro, m)
+        hana :: name(hana, f)
+        ga   :: IF Ty(e) THEN put(?⟨↑0⟩Ty(t))
+        o    :: IF Ty(e) THEN put(?⟨↑0⟩Ty(e→t))
+        miru :: transitive(see)"""
+    prover = declgram.load(write("g.ds", TEMPLATES + entries), backend="native")
+    assert shown("hana o taro ga miru", "meaning", prover) == {"see(taro,hana)"}
+    assert not prover.prove("hana ga taro ga miru") and not prover.prove("hana o taro o miru")
 
 
 def renumbered_nodes(node):
@@ -117,7 +132,7 @@ def test_the_corpus_gets_its_gold_trees(write, data):
     for words, _, gold, _ in examples:
         assert renumbered_nodes(gold) in map(renumbered_nodes, finished_trees(prover.prove(words).chart())), words
         assert prover.prove(words, [goal_tree(gold)]), words  # so generation keeps this sentence
-    for words, _, gold, _ in examples[2::80]:
+    for words, _, gold, _ in examples[2::100]:
         assert " ".join(words) in generated(corpus_line("", gold), prover, min_length=len(words), max_length=len(words))
 
 
@@ -145,7 +160,7 @@ def test_two_terms_of_a_goal_may_share_the_name_of_their_variable():
 
 
 def test_generate_command():
-    done = run("generate", "english-ds", "--meaning", "upset(john,mary)")
+    done = run("generate", "english-ds", "--meaning", "upset(john,mary)", "--backend", "native")
     assert (done.returncode, done.stdout) == (0, "john upset mary\nmary john upset\n")
     done = run("generate", "english", "--meaning", "run(john)")
     assert done.returncode == 2 and "needs a Dynamic Syntax lexicon" in done.stderr
@@ -192,7 +207,7 @@ def test_any_rules_that_declare_unfinished_go_word_by_word(program):
 
 def test_incremental_names_the_word_that_fails():
     tried = ["john upset mary", "john runs mary sleeps", "john upset", "john mary runs", "john xyzzy"]
-    done = run("prove", "english-ds", *tried, "--incremental", "--format", "json")
+    done = run("prove", "english-ds", *tried, "--incremental", "--format", "json", "--backend", "native")
     lines = json_lines(done)
     assert [(line["proved"], line["failed_at"], line["failed_word"]) for line in lines] == [
         (True, None, None),

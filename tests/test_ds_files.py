@@ -9,9 +9,11 @@ from hypothesis import strategies as st
 from declgram import DeclgramError
 from declgram.errors import Source
 from declgram.formats.cursor import Cursor
-from declgram.formats.ds.corpus import read_corpus, read_goal
-from declgram.formats.ds.formulas import FormulaReader, compound, reduced, renumbered, written
+from declgram.formats.ds.corpus import read_corpus
+from declgram.formats.ds.formulas import compound, reduced, renumbered
+from declgram.formats.ds.goals import read_goal
 from declgram.formats.ds.lexicon import read_lexicon
+from declgram.formats.ds.notation import FormulaReader, written
 from declgram.formats.ds.writing import entry_text
 from declgram.terms import list_elements
 from declgram.terms.unification import canonical

@@ -11,8 +11,10 @@ import pytest
 import declgram
 from declgram.errors import Source
 from declgram.evaluate.meanings import MeaningScore, judge, with_top_actions
-from declgram.formats.ds.corpus import finished_trees, goal_tree, read_corpus
-from declgram.formats.ds.formulas import written
+from declgram.formats.ds.corpus import read_corpus
+from declgram.formats.ds.goals import goal_tree
+from declgram.formats.ds.notation import written
+from declgram.formats.ds.trees import finished_trees
 from declgram.formats.ds.writing import entry_text
 from declgram.learn.ds.estimation import batch, incremental
 from declgram.learn.ds.hypotheses import RULES, evidence_from, load_learner

@@ -13,7 +13,8 @@ from declgram.cli.output import write_error, write_line
 from declgram.cli.status import SUCCESS, status_of
 from declgram.errors import printable
 from declgram.formats.ds import check_kind
-from declgram.formats.ds.corpus import Node, corpus_line, finished_trees
+from declgram.formats.ds.corpus import corpus_line
+from declgram.formats.ds.trees import Node, finished_trees
 from declgram.render.report import Task
 
 

@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from declgram.errors import DeclgramError
 from declgram.formats.ds import KIND, LEXICAL_ACTION, check_kind
-from declgram.formats.ds.corpus import LINKS_APART, finished_trees
 from declgram.formats.ds.formulas import renumbered
+from declgram.formats.ds.goals import LINKS_APART
+from declgram.formats.ds.trees import finished_trees
 from declgram.language.listing import Listing
+from declgram.language.syntax import Fact
 from declgram.prover import Prover
 from declgram.terms import Term, arguments, predicate_of
 from declgram.vocabulary import Vocabulary
@@ -62,9 +64,9 @@ def with_top_actions(prover: Prover, top: int | None) -> Prover:
             actions[arguments(fact)[0]].append(fact)
     dropped = {fact for own in actions.values() for fact in sorted(own, key=lambda f: -weights[f])[top or len(own) :]}
     kept = [fact for term, fact in prover.program.facts.written.items() if term not in dropped]
-    program = replace(prover.program, facts=Listing(kept))
+    program = replace(prover.program, facts=Listing([*kept, Fact(LINKS_APART)]))
     vocabulary = Vocabulary(program, prover.vocabulary(), KIND.words_of)
-    return Prover(program, vocabulary, prover.backend, prover.limits, prover.files).with_facts([LINKS_APART])
+    return Prover(program, vocabulary, prover.backend, prover.limits, prover.files)
 
 
 def judge(workplace: Workplace, _: None, job: tuple[Sequence[str], Term]) -> Outcome:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from declgram.errors import Source
 from declgram.formats.ds import check_kind
-from declgram.formats.ds.corpus import read_goal
+from declgram.formats.ds.goals import read_goal
 from declgram.prover import Prover
 from declgram.text import normalise
 
@@ -12,4 +12,4 @@ from declgram.text import normalise
 def with_meaning(prover: Prover, meaning: str) -> Prover:
     """A prover that keeps only the partial trees which subsume a formula, or a tree that is written as in a corpus."""
     check_kind(prover.program, "generating from a meaning")
-    return prover.with_facts(read_goal(Source("the meaning", normalise(meaning))))
+    return prover.with_facts([read_goal(Source("the meaning", normalise(meaning)))])

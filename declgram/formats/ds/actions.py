@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from declgram.errors import DeclgramError, Place, did_you_mean
 from declgram.formats.cursor import Cursor
-from declgram.formats.ds.formulas import METAVARIABLE, QUOTED, FormulaReader, Nesting, compound, constant, name_in
+from declgram.formats.ds.formulas import compound
+from declgram.formats.ds.notation import METAVARIABLE, QUOTED, FormulaReader, Nesting, constant, name_in
 from declgram.formats.ds.types import read_type
 from declgram.language.syntax import Name
 from declgram.terms import Term, Var, arguments, list_elements, make_list, predicate_of, variables

@@ -1,4 +1,4 @@
-"""Sentences with their finished trees, one JSON object a line, and the facts that make a meaning the rules' goal."""
+"""Sentences with their finished trees, one JSON object a line."""
 
 from __future__ import annotations
 
@@ -9,44 +9,18 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
-from declgram.derivation.alternatives import alternatives
-from declgram.derivation.chart import Chart
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import Cursor, refuse_curly_quote
-from declgram.formats.ds.formulas import (
-    FormulaReader,
-    compound,
-    in_scope,
-    is_operation,
-    new_variables,
-    reduced,
-    renumbered,
-    replaced,
-    written,
-)
+from declgram.formats.ds.formulas import compound, is_operation, reduced, renumbered
+from declgram.formats.ds.notation import FormulaReader, written
+from declgram.formats.ds.trees import FIXED_EDGES, Node, addressed
 from declgram.formats.ds.types import check_type, read_type, type_text
-from declgram.terms import Term, Var, arguments, list_elements, make_list, predicate_of
+from declgram.terms import Term, arguments
 from declgram.text import normalise
 
-LINKS_APART = "links_apart"  # the fact that turns link evaluation off
-
-_EDGES: dict[str, Term] = {"0": 0, "1": 1, "L": "link"}
 _ADDRESS = re.compile("0[01L]{0,60}")
 _IGNORED = re.compile(r"\s*(?:!|\+\S+|[Tt]n\(.*\))\s*")
 _FORM = 'A line reads {"sentence": "john runs", "nodes": {"0": ["Ty(t)", "Fo(run(john))"], "00": [...], "01": [...]}}.'
-
-
-class Node(NamedTuple):
-    type: Term
-    formula: Term
-    daughters: dict[str, Node]
-
-    @property
-    def unlinked(self) -> Term:
-        """The formula, less any conjuncts that link evaluation has added."""
-        if "0" not in self.daughters:
-            return self.formula
-        return reduced(compound("app", self.daughters["1"].unlinked, self.daughters["0"].unlinked))
 
 
 class Example(NamedTuple):
@@ -73,56 +47,16 @@ def read_corpus(source: Source, needs_trees: bool = True) -> list[Example]:
     return examples
 
 
-def read_goal(source: Source) -> list[Term]:
-    """The facts that ask for a formula, or for a tree that is written as in a corpus."""
+def read_meaning(source: Source) -> tuple[Term, Node | None]:
+    """A formula alone, or a line of a corpus, which needs no sentence."""
     if source.text.lstrip().startswith("{"):
-        formula, tree = _Line(Place(source, 0), source.text).meaning(needs_tree=False)
-    else:
-        formula, tree = _proposition(source), None
-    if tree:
-        return [goal_tree(tree)]
-    unknown = _unknown_variables(formula)
-    return [compound("goal_formula", replaced(formula, unknown), make_list(list(dict.fromkeys(unknown.values()))))]
-
-
-def goal_tree(tree: Node) -> Term:
-    def term(node: Node, unknown: dict[Term, Term]) -> Term:
-        labels = [compound("ty", node.type)]
-        if "0" not in node.daughters:
-            labels.append(compound("fo", replaced(node.formula, unknown)))
-        scope = in_scope(node.formula, unknown)
-        daughters = [compound("-", _EDGES[edge], term(below, scope)) for edge, below in node.daughters.items()]
-        return compound("node", make_list(labels), make_list(daughters))
-
-    return compound("goal_tree", term(tree, _unknown_variables(*(node.formula for _, node in _addressed(tree)))))
-
-
-def finished_trees(chart: Chart) -> list[Node]:
-    """A sentence's distinct trees, in the order of their heaviest derivations."""
-    return [_read_node(arguments(parse.premises[0])[0]) for parse in alternatives(chart)]
-
-
-def _read_node(term: Term) -> Node:
-    labels, daughters = (list_elements(each)[0] for each in arguments(term))
-    values = {predicate_of(label).name: arguments(label)[0] for label in labels if arguments(label)}
-    letters = {edge: letter for letter, edge in _EDGES.items()}
-    below = {letters.get(edge, "*"): _read_node(node) for edge, node in map(arguments, daughters)}
-    return Node(values.get("ty", "_"), values.get("fo", "_"), below)
+        return _Line(Place(source, 0), source.text).meaning(needs_tree=False)
+    return _proposition(source), None
 
 
 def corpus_line(sentence: str, tree: Node) -> str:
-    nodes = {at: [f"Ty({type_text(node.type)})", f"Fo({written(node.formula)})"] for at, node in _addressed(tree)}
+    nodes = {at: [f"Ty({type_text(node.type)})", f"Fo({written(node.formula)})"] for at, node in addressed(tree)}
     return json.dumps({"sentence": sentence, "formula": written(tree.formula), "nodes": nodes}, ensure_ascii=False)
-
-
-def _addressed(node: Node, address: str = "0") -> Iterator[tuple[str, Node]]:
-    yield address, node
-    for edge, below in node.daughters.items():
-        yield from _addressed(below, address + edge)
-
-
-def _unknown_variables(*formulae: Term) -> dict[Term, Term]:
-    return new_variables(formulae, lambda _: Var())
 
 
 def _proposition(source: Source) -> Term:
@@ -192,7 +126,7 @@ class _Line:
 
     def _node(self, address: str, nodes: dict[str, object]) -> Node:
         labels, place = self._labels(address, nodes[address]), self._place_of(address)
-        daughters = {edge: self._node(address + edge, nodes) for edge in _EDGES if address + edge in nodes}
+        daughters = {edge: self._node(address + edge, nodes) for edge in FIXED_EDGES if address + edge in nodes}
         if missing := [kind for kind in ("Ty", "Fo") if kind not in labels]:
             raise DeclgramError(f"node {address} has no {missing[0]}(...)", place, "Give it a type and a formula.")
         check_type(labels["Fo"], labels["Ty"], place)

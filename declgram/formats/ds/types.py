@@ -7,7 +7,8 @@ from collections.abc import Callable
 
 from declgram.errors import DeclgramError, Place
 from declgram.formats.cursor import Cursor
-from declgram.formats.ds.formulas import METAVARIABLE, Nesting, compound, written
+from declgram.formats.ds.formulas import compound
+from declgram.formats.ds.notation import METAVARIABLE, Nesting, written
 from declgram.language.syntax import Name
 from declgram.terms import Term, Var, arguments, predicate_of
 from declgram.terms.unification import Bindings, renamed

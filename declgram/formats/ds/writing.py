@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from declgram.errors import DeclgramError
 from declgram.formats.ds.actions import EDGES
-from declgram.formats.ds.formulas import quoted, written
+from declgram.formats.ds.notation import quoted, written
 from declgram.formats.ds.types import type_text
 from declgram.terms import Term, arguments, list_elements, predicate_of, show
 

@@ -9,7 +9,8 @@ from typing import TypeAlias
 from declgram.backends.choice import steady
 from declgram.errors import DeclgramError, LimitError, WrongKindError
 from declgram.forest.kept import KeptForest
-from declgram.formats.ds.corpus import Example, goal_tree
+from declgram.formats.ds.corpus import Example
+from declgram.formats.ds.goals import goal_tree
 from declgram.learn.ds.shared import SharedActions
 from declgram.limits import Limits
 from declgram.loading import load
