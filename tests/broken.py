@@ -100,7 +100,7 @@ FOR_EXPLAIN = {
         "emission(dry, umbrella) @ 0.1.\nemission(wet, coat) @ 0.25.\nemission(wet, umbrella) @ 0.75.",
         "emission(wett, umbrella) @ 0.75.\nemission(wet, coat) @ 0.25.",
         "hat umbrella",
-        "wett in emission(wett, umbrella) does not match wet",
+        "does not match wett in emission(wett, umbrella)",
     ),
     "own wrong feature": Broken(
         "links.dg",
