@@ -18,6 +18,7 @@ from tests.support import ROOT
 EXPORTED = None  # the module's __all__
 PUBLIC = {
     "declgram": EXPORTED,
+    "declgram.diagnosis": EXPORTED,
     "declgram.evaluate.brackets": EXPORTED,
     "declgram.learn.merging": EXPORTED,
     "declgram.learn.training": EXPORTED,
