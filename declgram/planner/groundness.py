@@ -17,6 +17,7 @@ from declgram.terms import Predicate, Term, Var, arguments, predicate_of, variab
 
 Ground: TypeAlias = frozenset[Var]
 Mode: TypeAlias = tuple[bool, ...]  # which arguments are ground
+Use: TypeAlias = tuple[Predicate, Mode]  # a helper, and how it is called
 
 _GROUND_ON_SUCCESS = ("is", *COMPARISONS, "ground", "atom", "number", "integer", "atomic")
 _SAME_VARIABLES = ("=", "==", "=..", "sort", "msort")
@@ -26,8 +27,10 @@ class Groundness:
     def __init__(self, program: Program, traits: Traits, rules: Sequence[PreparedRule]) -> None:
         self._helpers = program.helpers
         self.open_arguments = set(traits.open_arguments)
-        self._exits: dict[tuple[Predicate, Mode], Mode] = {}
-        self._settled = True
+        self._exits: dict[Use, Mode] = {}
+        self._pending: dict[Use, None] = {}
+        self._callers: dict[Use, dict[Use, None]] = {}
+        self._caller: dict[Use, None] = {}  # the use being analysed, if any
         known = -1
         while known < len(self.open_arguments):
             known = len(self.open_arguments)
@@ -42,7 +45,7 @@ class Groundness:
         """The variables that are ground once the goals have succeeded, if `ground` were so before."""
         while True:
             result = self._body(goals, ground)
-            if self._settled:
+            if not self._pending:
                 return result
             self._settle()
 
@@ -50,16 +53,17 @@ class Groundness:
         return all((predicate, position) not in self.open_arguments for position in range(predicate.arity))
 
     def _settle(self) -> None:
-        while not self._settled:
-            self._settled = True
-            for (predicate, entry), assumed in list(self._exits.items()):
-                found = assumed
-                for head, body in self._helpers[predicate]:
-                    ground = self._body(body, _grounded_by(head, entry))
-                    found = tuple(a and b for a, b in zip(found, _mode(head, ground), strict=True))
-                if found != assumed:
-                    self._exits[predicate, entry] = found
-                    self._settled = False
+        """A use is analysed again only when one that it calls has changed."""
+        while self._pending:
+            use, _ = self._pending.popitem()
+            (predicate, entry), found, self._caller = use, self._exits[use], {use: None}
+            for head, body in self._helpers[predicate]:
+                ground = self._body(body, _grounded_by(head, entry))
+                found = tuple(a and b for a, b in zip(found, _mode(head, ground), strict=True))
+            if found != self._exits[use]:
+                self._exits[use] = found
+                self._pending |= self._callers[use]
+        self._caller = {}
 
     def _body(self, goals: Iterable[Lookup | Goal], ground: Ground) -> Ground:
         for goal in goals:
@@ -87,7 +91,8 @@ class Groundness:
             return tuple((predicate, position) not in self.open_arguments for position in range(predicate.arity))
         if (predicate, entry) not in self._exits:
             self._exits[predicate, entry] = (True,) * predicate.arity
-            self._settled = False
+            self._pending[predicate, entry] = None
+        self._callers.setdefault((predicate, entry), {}).update(self._caller)
         return self._exits[predicate, entry]
 
 
