@@ -11,7 +11,7 @@ from benchmarks.measure import DECLGRAM, Row, Run, at_most, run, side_by_side
 GRAMMAR, SUITE = "cfg/atis.cfg", "cfg/atis_sentences.txt"
 
 
-def atis(data: Path, repeats: int) -> Iterator[Row]:
+def explain_atis(data: Path, repeats: int) -> Iterator[Row]:
     """The worst ratio among the longest and the shortest sentence that fail, and the most ambiguous one."""
     lines = [line.split(":", 1) for line in (data / SUITE).read_text("latin-1").splitlines() if line[:1].isdigit()]
     failing = sorted((sentence.strip() for count, sentence in lines if not int(count)), key=len)
@@ -32,4 +32,4 @@ def _run(command: str, grammar: Path, sentence: str) -> Run:
     return run(["sh", "-c", '"$@"; [ $? -le 1 ]', "sh", *DECLGRAM, command, grammar, sentence])
 
 
-BENCHMARKS = (atis,)
+BENCHMARKS = (explain_atis,)
