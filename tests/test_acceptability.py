@@ -118,3 +118,26 @@ def test_a_malformed_file_is_explained(write, text, message):
 def test_quotes_and_encodings_do_not_matter(write):
     path = Path(write("f.tsv", 'a\t1\t\t" café\r\n\r\nb\t0\t*\tx "\r\n'.encode("utf-16")))
     assert read_judgments(path) == [(('"', "café"), True), (("x", '"'), False)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'a\t1\t\t"b , "" c"\na\t0\t*\t" d "\n',
+        '"a"\t"1"\t""\t"b , "" c"\n"a"\t"0"\t"*"\t""" d """\n',
+        'source\tlabel\tmark\tSentence\na\t1.0\t\tb , " c\na\t0.0\t*\t" d "\n',
+    ],
+)
+def test_a_spreadsheets_file_reads_as_the_plain_one(write, text):
+    assert read_judgments(Path(write("f.tsv", text))) == [(("b", ",", '"', "c"), True), (('"', "d", '"'), False)]
+
+
+def test_raw_sentences_get_a_warning(write):
+    with pytest.warns(declgram.DeclgramWarning, match="does not look tokenised"):
+        read_judgments(Path(write("f.tsv", cola([(1, "She slept."), (0, "Slept who?")]))))
+
+
+@pytest.mark.parametrize("model", ["pcfg", "left-corner", "dop"])
+def test_a_model_that_guesses_unknown_words_does_not_guess_punctuation(write, model):
+    run("estimate", write("t.mrg", "(S (N she) (, ,) (V runs))"), "-o", "model", "--model", model)
+    assert unseen_punctuation(declgram.load("model"), [",", ".", "walks"]) == {"."}

@@ -14,10 +14,13 @@ import numpy
 from numpy.typing import NDArray
 
 from declgram import DeclgramError
-from declgram.errors import Place
+from declgram.errors import Place, warn
 from declgram.text import read_source
 
 _RESAMPLES = 2000
+_LABELS = {"1": True, "0": False, "1.0": True, "0.0": False}
+_HEADINGS = ("sentence", "text")
+_JOINED_STOP = re.compile(r"\w[.?!]$")
 _COLUMNS = "A line has four columns between tabs: a source, 1 or 0, the author's mark or nothing, and the sentence."
 
 
@@ -38,16 +41,27 @@ class Score(NamedTuple):
 def read_judgments(path: Path) -> list[Judgment]:
     source, judgments = read_source(path), []
     for line in re.finditer(r"^.*\S.*$", source.text, re.MULTILINE):
-        columns = line[0].rstrip().split("\t", 3)
+        columns = [_unquoted(column) for column in line[0].rstrip().split("\t", 3)]
         if len(columns) < 4:
             raise DeclgramError("this line has too few columns, or no sentence", Place(source, line.start()), _COLUMNS)
-        if columns[1].strip() not in ("0", "1"):
-            place = Place(source, line.start() + len(columns[0]) + 1)
+        if columns[1] not in _LABELS:
+            if not judgments and columns[3].lower() in _HEADINGS:
+                continue
+            place = Place(source, line.start() + line[0].index("\t") + 1)
             raise DeclgramError(f"the label is {columns[1][:20]!r}, not 1 or 0", place, _COLUMNS)
-        judgments.append(Judgment(tuple(columns[3].split()), columns[1].strip() == "1"))
+        judgments.append(Judgment(tuple(columns[3].split()), _LABELS[columns[1]]))
     if not judgments:
         raise DeclgramError(f"{path} has no sentences", None, _COLUMNS)
+    if 2 * sum(bool(_JOINED_STOP.search(" ".join(each.words))) for each in judgments) > len(judgments):
+        advice = "Words are split at white space and keep their case, so tokenise them as the model's own are."
+        warn(f"{path} does not look tokenised: most of its sentences end in a word joined to a mark", None, advice)
     return judgments
+
+
+def _unquoted(column: str) -> str:
+    """Spreadsheets put quotes round a cell, and double those in it. A quote that stands apart is a word."""
+    quoted = re.fullmatch(r'"(?! )((?:[^"]|"")*)(?<! )"', column := column.strip())
+    return quoted[1].replace('""', '"') if quoted else column
 
 
 def on_numbers(balanced: bool) -> Any:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from declgram import DeclgramError, Prover
 from declgram.learn.missing_link.formalism import is_formalism, stated
 from declgram.learn.missing_link.learner import BEAM, LONGEST, MAX_LENGTH, Learner
+from declgram.shapes import is_shape
 from declgram.workers import Workplace
 
 _MAX_LENGTH_OF_OTHERS = 40
@@ -36,6 +37,8 @@ def default_max_length(prover: Prover) -> int:
 def unseen_punctuation(prover: Prover, words: Iterable[str]) -> set[str]:
     """Mark by mark, since a corpus "without punctuation" tends to hold a stray dash or bracket."""
     marks = {word for word in set(words) if all(unicodedata.category(c)[0] == "P" or c == "`" for c in word)}
+    if any(map(is_shape, listed := prover.vocabulary())):  # such a model would take a mark for a rare word
+        return marks.difference(listed)
     return {mark for mark in marks if _is_unknown(prover, mark)}
 
 
