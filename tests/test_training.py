@@ -166,6 +166,18 @@ def test_open_parameters_and_sentences_with_facts(write, smoothing, dog, unmet):
     assert model.prove("runs", "tag(n, 0).").value() == pytest.approx(unmet)
 
 
+def test_open_parameters_start_from_the_files_weights(write):
+    text = """
+    parameter pick(_).
+    open parameter emit(C, _) given C default 0.1.
+    pick(x) @ 0.5. pick(y) @ 0.5. emit(x, a) @ 0.8.
+    only: pick(C), word(W, I, J), emit(C, W) --- where sentence(I, J) goal.
+    """
+    trained = train_quietly(write("mixture.dg", text), ["a", "b"], iterations=1)
+    assert trained.curve[0].objective == pytest.approx(math.log((0.4 + 0.05) * (0.05 + 0.05)))
+    assert trained.weights[Compound("pick", ("x",))] == pytest.approx((8 / 9 + 1 / 2) / 2)
+
+
 def test_lattices_are_sentences(write):
     either = declgram.Lattice([("a", 0, 1, 0.75), ("b", 0, 1, 0.25)], 0, 1)
     trained = train_quietly(write("g.cfg", "S -> 'a' | 'b'"), [either], iterations=1)

@@ -43,9 +43,10 @@ class Parameters:
         return values / self.totals(values)
 
     def start(self) -> Floats:
-        """The file's weights. If it has none, or a group has facts with only a default, they are scaled to sum to 1."""
+        """The file's weights. They are scaled to sum to 1 if it has none, or if defaults take a group beyond 1."""
         has_none = bool(np.all(self._written[~self.is_unlisted] == 1))
-        is_scaled = has_none | (self.totals(self.is_unlisted.astype(np.float64)) > 0)
+        has_defaults = self.totals(self.is_unlisted.astype(np.float64)) > 0
+        is_scaled = has_none | (has_defaults & (self.totals(self._written) > 1))
         return np.where(is_scaled, self.normalised(self._written), self._written)
 
     def shaken(self, weights: Floats, noise: float, seed: str) -> Floats:
