@@ -238,13 +238,21 @@ def test_prove_reads_the_model_with_no_flags(write, rules):
     assert proofs[3]["unknown_words"] == ["rats"]
 
 
+@pytest.mark.parametrize("rules", [CCG, MG])
+@pytest.mark.parametrize(("length", "beam"), [(7, "50"), (10, "200")])
+def test_a_sentence_of_new_words_is_proved_if_the_beam_allows(write, rules, length, beam):
+    write("corpus.txt", sentence := " ".join("abcdefghij"[:length]))
+    assert induce("-r", rules, "--beam", beam).returncode == 0
+    assert declgram.load("model").prove(sentence).proved
+
+
 def test_roots_order_and_lines_that_are_left_out(write):
     write("corpus.txt", "a b c\nthe dog :: np :: 'N'\nx y :: S\n:: np\nx y :: s/\n" + "long " * 11)
     done = induce("--trace", "--format", "json", "--root", "top")
     first, second, summary = json_lines(done)
     roots = [[each["category"] for each in chart["cells"][0]["learn"]] for chart in (first, second)]
     assert (first["sentence"], roots) == ("the dog", [["np", "'N'"], ["top"]])
-    assert (summary["sentences"], summary["malformed"], summary["too_long"]) == (2, 3, 1)
+    assert [summary[key] for key in ("sentences", "learned", "malformed", "too_long")] == [6, 2, 3, 1]
     assert re.findall(r"corpus.txt:(\d)", done.stderr) == ["3", "4", "5"]
     assert declgram.load("model").prove("the dog").proved
 

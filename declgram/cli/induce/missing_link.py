@@ -97,8 +97,9 @@ def missing_link(
     save_model(output, recipe, [fact for fact in facts if fact not in prover.program.facts.written], lexicon)
     checkpoint.remove()
     summary = {
-        "sentences": len(examples),
-        "parsed": induction.parsed,
+        "sentences": len(examples) + corpus.too_long + corpus.malformed,
+        "learned": len(examples),
+        "parsed_before": induction.parsed,
         "too_long": corpus.too_long,
         "malformed": corpus.malformed,
         "words": len(lexicon),
@@ -160,6 +161,6 @@ def _as_text(summary: dict[str, Any], output: Path) -> Iterator[str]:
     yield from (f"{word:{width}}  {_listed(entries)}" for word, entries in shown.items())
     if summary["words"] > len(shown):
         yield f"and {summary['words'] - len(shown):,} rarer words"
-    yield "sentences: {sentences:,}, of which {parsed:,} parsed before they were learned".format_map(summary)
+    yield "sentences: {learned:,}, of which {parsed_before:,} parsed before they were learned".format_map(summary)
     trimmed = ", the most confident of {entries:,}" if summary["saved_entries"] < summary["entries"] else ""
     yield f"wrote {output}: " + ("{saved_entries:,} entries" + trimmed).format_map(summary)
