@@ -151,6 +151,7 @@ def test_the_command_ignores_order_encoding_and_hashing(write):
     *steps, summary = json_lines(first)
     assert set(steps[0]) == {"operation", "detail", "gain", "bits"}
     assert steps[-1]["bits"] == summary["bits"] < summary["initial_bits"]
+    assert summary["sentences"] == len(corpus)
 
 
 @pytest.mark.parametrize(

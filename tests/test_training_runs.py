@@ -39,6 +39,7 @@ def test_the_command(write):
     assert [point["objective"] for point in curve["curve"]] == pytest.approx(
         list(map(math.log, [1 / 27, 4 / 27, 4 / 27]))
     )
+    assert (curve["sentences"], curve["too_long"], curve["parsed"]) == (6, 1, 3)
     released = json.loads((FIXTURES / "saved/learning-curve.json").read_text())
     assert curve.keys() >= released.keys() and curve["curve"][0].keys() >= released["curve"][0].keys()
     assert sorted(path.name for path in Path().iterdir()) == ["corpus.txt", "curve.json", "g.cfg", "out.pcfg"]

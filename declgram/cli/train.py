@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -75,7 +75,7 @@ def train(
     settings = _settings({each.name: given.pop(each.name, None) for each in fields(Settings)})
     options = Options(**given)
     _check_files(options, corpus, held_out, output, curve)
-    checkpoint = checkpoint_beside(output)
+    checkpoint, sentences = checkpoint_beside(output), _Sentences(corpus, max_length)
     with LiveProgress() as progress:
 
         def show(iteration: Iteration) -> None:
@@ -84,9 +84,9 @@ def train(
 
         trained = training.train(
             Recipe(options.grammar, options.rules, options.without, options.backend, options.limits),
-            _sentences(corpus, max_length),
+            sentences,
             settings,
-            held_out=None if held_out is None else _sentences(held_out, max_length),
+            held_out=None if held_out is None else _Sentences(held_out, max_length),
             jobs=options.jobs,
             cluster=options.cluster,
             forest_memory=forest_memory,
@@ -95,12 +95,12 @@ def train(
             on_progress=progress,
         )
     if curve:
-        save_curve(trained, curve)
+        save_curve(trained, curve, sentences.too_long)
     trained.save(output)
     if checkpoint:
         checkpoint.unlink(missing_ok=True)
     warn_of_skipped(trained)
-    write_line(as_json(trained) if format == "json" else _summary(trained, output))
+    write_line(as_json(trained, sentences.too_long) if format == "json" else _summary(trained, output))
     return SUCCESS
 
 
@@ -123,15 +123,24 @@ def _check_files(options: Options, corpus: str, held_out: str | None, output: Pa
         raise DeclgramError(f"cannot write {output}: it holds the sentences", None, "Choose another name.")
 
 
-def _sentences(file: str, max_length: int | None) -> Iterator[Sentence]:
-    name, too_long = STANDARD_INPUT if file == "-" else file, 0
-    for number, line in numbered_lines(file):
-        if max_length and len(line.split()) > max_length:
-            too_long += 1
-        else:
-            yield Sentence(line, label=f"{name}:{number}")
-    if too_long:
-        click.echo(f"{printable(name)}: left out {too_long:,} with more than {max_length} words", err=True)
+@dataclass
+class _Sentences:
+    """Those of a file, as it is read. The ones that are too long are only counted."""
+
+    file: str
+    max_length: int | None
+    too_long: int = 0
+
+    def __iter__(self) -> Iterator[Sentence]:
+        name = STANDARD_INPUT if self.file == "-" else self.file
+        for number, line in numbered_lines(self.file):
+            if self.max_length and len(line.split()) > self.max_length:
+                self.too_long += 1
+            else:
+                yield Sentence(line, label=f"{name}:{number}")
+        if self.too_long:
+            left_out = f"left out {self.too_long:,} with more than {self.max_length} words"
+            click.echo(f"{printable(name)}: {left_out}", err=True)
 
 
 def described(point: Iteration, settings: Settings) -> str:

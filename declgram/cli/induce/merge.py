@@ -62,7 +62,7 @@ def merge(corpus: str, output: str, beam: int, prior_weight: float, restarts: in
             sentences, beam=beam, prior_weight=prior_weight, restarts=restarts, seed=seed, progress=progress
         )
     write_atomically(out, induced.text)
-    for line in _as_json(induced) if format == "json" else _as_text(induced):
+    for line in _as_json(induced, len(sentences)) if format == "json" else _as_text(induced):
         write_line(line)
     return SUCCESS
 
@@ -87,7 +87,8 @@ def _as_text(induced: Induced) -> Iterator[str]:
     yield f"{induced.productions} productions; {induced.bits:.1f} bits, from {induced.initial_bits:.1f}"
 
 
-def _as_json(induced: Induced) -> Iterator[str]:
+def _as_json(induced: Induced, sentences: int) -> Iterator[str]:
     for step in induced.steps:
         yield json.dumps(step._asdict(), ensure_ascii=False)
-    yield json.dumps({"productions": induced.productions, "initial_bits": induced.initial_bits, "bits": induced.bits})
+    totals = {"productions": induced.productions, "initial_bits": induced.initial_bits, "bits": induced.bits}
+    yield json.dumps({"sentences": sentences, **totals})

@@ -29,14 +29,15 @@ def check_curve(path: Path) -> None:
         raise DeclgramError(f"cannot tell what kind of file the learning curve {path} should be", None, advice)
 
 
-def save_curve(trained: Trained, path: Path) -> None:
+def save_curve(trained: Trained, path: Path, too_long: int = 0) -> None:
     check_curve(path)
     ending = path.suffix.lower()
-    write_atomically(path, _picture(trained, ending[1:]) if ending in _PICTURES else f"{as_json(trained)}\n")
+    content = _picture(trained, ending[1:]) if ending in _PICTURES else f"{as_json(trained, too_long)}\n"
+    write_atomically(path, content)
 
 
-def as_json(trained: Trained) -> str:
-    """One line. It holds no timings, so the same training gives the same text."""
+def as_json(trained: Trained, too_long: int = 0) -> str:
+    """One line. It holds no timings, so the same training gives the same text. The `too_long` were not trained on."""
     best = trained.best
     summary = {
         "declgram_training": _VERSION,
@@ -46,7 +47,8 @@ def as_json(trained: Trained) -> str:
         "restart": best.restart,
         "iterations": best.number,
         "converged": trained.converged,
-        "sentences": trained.sentences,
+        "sentences": trained.sentences + too_long,
+        "too_long": too_long,
         "parsed": best.parsed,
         "held_out_sentences": trained.held_out_sentences,
         "skipped": [each._asdict() for each in trained.skipped],
