@@ -83,15 +83,17 @@ def test_users_text_never_enters_the_source(write):
     assert not any(word in source for word in ("zebra", "yak", "okapi", "gnu", "llama", "ibex", "tapir", "walrus"))
 
 
-def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers():
+def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers(write):
     gcc = shutil.which("gcc")
     library = gcc and subprocess.check_output([gcc, "-print-file-name=libasan.so"], text=True).strip()
     if not library or not Path(library).is_absolute():
         unavailable("gcc with libasan is not installed")
     flags = "-g -Wall -Wextra -Werror -Wno-unused -Wno-tautological-compare"
     flags += " -fsanitize=address,undefined -fno-sanitize-recover=all"
+    # Optimising each plan with the sanitizers on would take most of the time.
+    script = write("cc.sh", f'case "$*" in *-shared*) level=-O0;; esac; exec gcc {flags} "$@" $level')
     environment = os.environ | {
-        "CC": f"env -u LD_PRELOAD gcc {flags}",
+        "CC": f"env -u LD_PRELOAD sh {Path(script).resolve()}",
         "LD_PRELOAD": library,
         "ASAN_OPTIONS": "detect_leaks=0",
         "DECLGRAM_RANDOM_PROGRAMS": "8",

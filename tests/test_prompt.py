@@ -141,3 +141,15 @@ def test_a_grammar_that_does_not_exist_is_an_error(terminal):
     prompt = terminal("no-such.cfg")
     prompt.expect("cannot find")
     assert prompt.process.wait(PATIENCE) == 2
+
+
+def test_ctrl_c_just_as_the_files_are_looked_at(write, terminal):
+    prompt = terminal(write("g.cfg", GRAMMAR))
+    prompt.expect("\n> ")
+    for _ in range(30):
+        prompt.press("half a line")
+        prompt.expect("half a line")
+        prompt.press(CTRL_C)
+        prompt.process.send_signal(signal.SIGALRM)
+        prompt.expect("interrupted; Ctrl-D ends\r\n> ")
+    assert prompt.end() == 0

@@ -14,7 +14,7 @@ from platformdirs import user_state_path
 _PROMPT = "> "
 _CLEAR_LINE = "\r" + " " * len(_PROMPT) + "\r"
 _HISTORY_LINES = 1000
-_SECONDS_BETWEEN_LOOKS = 0.2
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 class LineEditor:
@@ -70,13 +70,27 @@ def _meanwhile(action: Callable[[], None]) -> Iterator[None]:
     if not hasattr(signal, "setitimer"):
         yield
         return
-    is_waiting = True
+    is_waiting, is_acting, is_interrupted = True, False, False
 
     def ring(*_: object) -> None:
-        if is_waiting:
-            action()
-            signal.setitimer(signal.ITIMER_REAL, _SECONDS_BETWEEN_LOOKS)
+        nonlocal is_acting
+        if not is_waiting:
+            return
+        is_acting = True
+        if is_interrupted:
+            raise KeyboardInterrupt
+        action()
+        is_acting = False
+        signal.setitimer(signal.ITIMER_REAL, _SECONDS_BETWEEN_LOOKS)
 
+    def interrupt(*_: object) -> None:
+        """`input` fails if one handler raises while another is due, so Ctrl-C waits for the next ring."""
+        nonlocal is_interrupted
+        is_interrupted = True
+        if is_acting:
+            raise KeyboardInterrupt
+
+    usual_handler = signal.signal(signal.SIGINT, interrupt)
     signal.signal(signal.SIGALRM, ring)
     signal.setitimer(signal.ITIMER_REAL, _SECONDS_BETWEEN_LOOKS)
     try:
@@ -84,3 +98,4 @@ def _meanwhile(action: Callable[[], None]) -> Iterator[None]:
     finally:
         is_waiting = False
         signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGINT, usual_handler)
