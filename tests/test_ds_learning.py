@@ -145,7 +145,7 @@ def test_the_commands(write):
     lines[1] = json.dumps(json.loads(lines[1]) | {"sentence": "far too many words for it"})
     options = "--method", "em", "--format", "json"
     done = run("induce", "ds", write("c.jsonl", "\n".join(lines).encode("utf-16")), "-o", "out", *options)
-    assert (done.returncode, json_lines(done)[0]["skipped"]) == (0, 1)
+    assert (done.returncode, json_lines(done)[0]["left_out"]) == (0, 1)
     assert "c.jsonl:2:1: warning: no hypothesis for 'far too many words for it'" in done.stderr
     gold = [("ana sees bo", "see(ana,bo)"), ("bo naps", "nap(ana)"), ("naps", "nap(bo)"), ("zed naps", "nap(zed)")]
     write("gold.jsonl", "\n".join(json.dumps({"sentence": text, "formula": formula}) for text, formula in gold))

@@ -125,7 +125,7 @@ def _as_json(induced: Induced) -> str:
             **induced.tally._asdict(),
             "parsed": trained.best.parsed,
             "unknown_tags": induced.seeds.unknown_tags,
-            "entries": [len(each.lexicon) for each in induced.rounds],
+            "entries_by_round": [len(each.lexicon) for each in induced.rounds],
             "iterations": trained.best.number,
             "objective": trained.best.objective,
             "categories": induced.categories(),

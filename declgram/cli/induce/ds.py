@@ -78,8 +78,8 @@ def ds(
         raise DeclgramError(f"no sentence of {corpus} has a hypothesis, so nothing is learned")
     listed = entries(estimates, top, shared)
     write_atomically(output, lexicon_text(listed, options.without))
-    counts = {"sentences": len(examples), "skipped": len(skipped), "words": len(estimates), "actions": len(listed)}
-    summary = "{actions} actions for {words} words, from {sentences} sentences ({skipped} skipped)"
+    counts = {"sentences": len(examples), "left_out": len(skipped), "words": len(estimates), "actions": len(listed)}
+    summary = "{actions} actions for {words} words, from {sentences} sentences ({left_out} skipped)"
     write_line(json.dumps(counts) if format == "json" else summary.format_map(counts))
     return SUCCESS
 
