@@ -39,7 +39,8 @@ class Score(NamedTuple):
 
 
 def read_judgments(path: Path) -> list[Judgment]:
-    source, judgments = read_source(path), []
+    source = read_source(path)
+    judgments: list[Judgment] = []
     for line in re.finditer(r"^.*\S.*$", source.text, re.MULTILINE):
         columns = [_unquoted(column) for column in line[0].rstrip().split("\t", 3)]
         if len(columns) < 4:
