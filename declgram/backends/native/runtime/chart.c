@@ -75,8 +75,7 @@ static Word find_in_any_layer(Engine *e, Word relation, const Term *arguments)
 /* A listed fact, or with a negative weight a helper's clause. A fact of weight zero only overrides a default. */
 void add_row(Engine *e, Word relation, const Term *arguments, Word variables, Word body, double weight)
 {
-    Node row = {.variables = variables, .origin = body, .weight = weight};
-    Word node = add_node(e, relation, arguments, plan.relations[relation].arity, row);
+    Word node = add_node(e, relation, arguments, plan.relations[relation].arity, variables, body, weight);
     if (plan.relations[relation].is_open) make_findable(e, relation, arguments, node);
     if (weight != 0) PUSH(&e->guard, e->relations[relation].nodes, node);
 }
@@ -104,7 +103,7 @@ Word open_fact(Engine *e, Word relation, const Term *arguments, Word site)
         size_t start = answers_to(e, site, &fact, 0);
         const Word *answers = e->memos[site].answers.at + start;
         double weight = answers[0] ? plan.defaults[PAYLOAD(answers[2])] : 0;
-        node = add_node(e, relation, arguments, spec->arity, (Node){.origin = e->rule, .weight = weight});
+        node = add_node(e, relation, arguments, spec->arity, 0, e->rule, weight);
         make_findable(e, relation, arguments, node);
     }
     return e->nodes.at[node].weight > 0 ? node : 0;

@@ -15,7 +15,7 @@ enum { WAITING, IN_RANGE, IS_FINAL, FIRST_UNKNOWN };
 
 /* A weight that no step's product can take out of a double's range is kept as a plain double, with exponent 0.
  * Sums of those, which are nearly all sums, need no scaling. Only normal weights may be compared or accumulated. */
-static Weight plain_if_safe(Weight weight)
+INLINE Weight plain_if_safe(Weight weight)
 {
     weight = quickly_normal(weight);
     bool is_safe = (fabs(weight.exponent) + 1) * plan.width < 960;

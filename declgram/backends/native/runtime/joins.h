@@ -47,14 +47,20 @@ INLINE Word find_block(Engine *e, Word relation, Term end, const Term *key, size
     return block ? block : add_block(e, shard(e, relation, e->layer, end), key, arity);
 }
 
-INLINE Word add_node(Engine *e, Word relation, const Term *arguments, size_t arity, Node node)
+/* The node is written field by field: a copy would wait for every earlier store, and those miss the cache. */
+INLINE Word add_node(Engine *e, Word relation, const Term *arguments, size_t arity, Word variables, Word origin,
+                     double weight)
 {
     if (e->nodes.count >= MAX_NODES) stop(&e->guard, LIMIT_MEMORY);
-    node.relation = relation;
-    node.row = (Word)e->rows.count;
+    RESERVE(&e->guard, e->nodes, 1);
+    Node *node = e->nodes.at + e->nodes.count;
+    node->relation = relation;
+    node->variables = variables;
+    node->row = (Word)e->rows.count;
+    node->origin = origin;
+    node->weight = weight;
     push_words(&e->guard, &e->rows, arguments, arity);
-    PUSH(&e->guard, e->nodes, node);
-    return (Word)e->nodes.count - 1;
+    return (Word)e->nodes.count++;
 }
 
 INLINE void schedule(Engine *e, Word node, const Term *arguments, size_t arity)
@@ -82,7 +88,7 @@ INLINE Word new_item(Engine *e, Word relation, const Term *arguments, size_t ari
         size += words ? words[SIZE] : 1;
     }
     if (size > settings->max_term_size) stop(&e->guard, LIMIT_TERM_SIZE);
-    Word node = add_node(e, relation, arguments, arity, (Node){.variables = variables, .origin = e->rule});
+    Word node = add_node(e, relation, arguments, arity, variables, e->rule, 0);
     schedule(e, node, arguments, arity);
     return node;
 }
