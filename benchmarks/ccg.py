@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import sys
 import time
 from collections.abc import Iterator
@@ -30,6 +31,7 @@ def ccg(data: Path, repeats: int) -> Iterator[Row]:
 def _seconds_per_sentence(lexicon: str, suite: str) -> float:
     prover = declgram.load(lexicon, RULES, backend="native")
     cases = list(read_suite(read_source(Path(suite), suite)))
+    gc.collect()  # on both sides, what loading left behind counts as loading
     started = time.perf_counter()
     counts = [prover.prove(case.sentence, semiring="count").count() for case in cases]
     seconds = time.perf_counter() - started

@@ -56,5 +56,10 @@ def sentence_facts(words: Sequence[str]) -> dict[Term, float]:
 
 @lru_cache(maxsize=64)
 def _frame(length: int) -> dict[Term, float]:
-    positions = (Compound("position", (position,)) for position in range(length + 1))
-    return dict.fromkeys((Compound("sentence", (0, length)), *positions), 1.0)
+    return dict.fromkeys((Compound("sentence", (0, length)), *map(_position, range(length + 1))), 1.0)
+
+
+@lru_cache(maxsize=1024)
+def _position(position: int) -> Term:
+    """Shared by sentences of all lengths, since the same term is found faster than an equal one."""
+    return Compound("position", (position,))

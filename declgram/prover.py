@@ -90,26 +90,29 @@ class Prover:
         """
         if semiring is not None:
             check_semiring(semiring)
-        lattice, given = self._lattice(sentence), read_facts(facts)
+        spoken, given = self._accepted(sentence), read_facts(facts)
+        is_lattice = isinstance(spoken, Lattice)
         brought = [fact for fact in given if self._rules_see(fact)]
-        new_facts, heavier = self._facts(lattice, brought, checked=lattice is sentence)
-        words = _words([arc[0] for arc in lattice.arcs]) if lattice is sentence else [arc[0] for arc in lattice.arcs]
+        new_facts, heavier = self._facts(spoken, brought)
+        words = _words([arc[0] for arc in spoken.arcs]) if isinstance(spoken, Lattice) else spoken
         context = self._context(new_facts)
         unknown = self._vocabulary.unknown(words, [fact.term for fact in given], context)
         as_written: dict[Term, Term] = {}
         if unknown:
-            shaped, as_written, unknown = self._with_shapes(lattice, words, unknown, context)
+            shaped, as_written, unknown = self._with_shapes(_as_lattice(spoken), words, unknown, context)
             if as_written:
-                new_facts, heavier = self._facts(shaped, brought, checked=lattice is sentence)
-        if unknown and lattice is not sentence:  # a lattice may have a way round them
+                new_facts, heavier = self._facts(shaped if is_lattice else [arc[0] for arc in shaped.arcs], brought)
+        if unknown and not is_lattice:  # a lattice may have a way round them
             nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
             return Proof(
                 words, unknown, lambda also: self._deducer.deduce(new_facts, also) if also else nothing, context
             )
         attempts = self._first_pass.likely_facts(new_facts) if self._first_pass else [{}]
         for likely in attempts:
-            all_facts = {**likely, **new_facts}
-            deduce, context = partial(self._deducer.deduce, all_facts), self._context(all_facts, as_written)
+            all_facts = {**likely, **new_facts} if likely else new_facts
+            if self._first_pass or as_written:
+                context = self._context(all_facts, as_written)
+            deduce = partial(self._deducer.deduce, all_facts)
             folded = {} if heavier else self._deducer.fold(all_facts, semiring)
             proof = Proof(words, unknown, deduce, context, [heavier.get] if heavier else [], folded)
             if not self._first_pass or proof.proved:
@@ -146,7 +149,7 @@ class Prover:
         Where few items depend on the arcs, this takes far less time than a forest.
         """
         facts: list[Term] = [Compound("word", arc) for arc in arcs]
-        own, heavier = self._facts(self._lattice(lattice), [], checked=True)
+        own, heavier = self._facts(self._accepted(lattice), [])
         late = {fact: weight for fact in facts if (weight := own.pop(fact, None)) is not None}
         is_plain = late and len(late) == len(facts) and not heavier and not self._first_pass
         if is_plain and (found := self._deducer.marginals(own, late)):
@@ -168,11 +171,10 @@ class Prover:
 
         return Context(self._program, self._database, self._limits, facts, forest_with, as_written)
 
-    def _facts(
-        self, lattice: Lattice, brought: list[Fact], checked: bool
-    ) -> tuple[dict[Term, float], dict[Term, float]]:
-        if not (brought or checked or self._grammar_has_words):
-            return sentence_facts([arc[0] for arc in lattice.arcs]), {}
+    def _facts(self, spoken: list[str] | Lattice, brought: list[Fact]) -> tuple[dict[Term, float], dict[Term, float]]:
+        if isinstance(spoken, list) and not (brought or self._grammar_has_words):
+            return sentence_facts(spoken), {}
+        lattice = _as_lattice(spoken)
         own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
         if not (brought or self._grammar_has_words):
             distinct = {term: 1.0 if weight is None else weight for term, weight, _ in own}
@@ -198,13 +200,13 @@ class Prover:
             arcs.append(arc._replace(word=shape))
         return Lattice(arcs, lattice.first, lattice.last), as_written, list(left)
 
-    def _lattice(self, sentence: str | Sequence[str] | Lattice) -> Lattice:
+    def _accepted(self, sentence: str | Sequence[str] | Lattice) -> list[str] | Lattice:
         if not isinstance(sentence, Lattice):
             words = _words(sentence)
             if len(words) > self._limits.max_words:
                 cause = f"limit met: a sentence of {len(words):,} words, and at most {self._limits.max_words:,} allowed"
                 raise LimitError(cause, None, "Put one sentence on each line, or raise --max-words.")
-            return Lattice.of_words(words)
+            return words
         if unsafe := self._program.not_lattice_safe:
             advice = "If its results do not depend on how positions are numbered, add the line `lattice_safe.`"
             raise RefusalError(f"{unsafe[0]} is not declared lattice_safe, so it cannot take a lattice", None, advice)
@@ -231,6 +233,10 @@ class Prover:
             weight = Listing([in_grammar, fact]).written[term].weight if in_grammar else fact.weight
             (heavier if in_grammar and in_grammar.weight != 0 else new_facts)[term] = 1.0 if weight is None else weight
         return new_facts, heavier
+
+
+def _as_lattice(spoken: list[str] | Lattice) -> Lattice:
+    return spoken if isinstance(spoken, Lattice) else Lattice.of_words(spoken)
 
 
 def _words(sentence: str | Sequence[str]) -> list[str]:

@@ -42,7 +42,7 @@ class Vocabulary:
 
     def unknown(self, words: Sequence[str], brought: Sequence[Term], context: Context) -> list[str]:
         """Without a vocabulary, no word is unknown. A sentence's own facts may make words known."""
-        if not self._words and not self._needs_solving:
+        if (not self._words and not self._needs_solving) or self._words.issuperset(words):
             return []
         own = set(self._words_of(brought))
         facts = {

@@ -1,5 +1,6 @@
 """NLTK's side of the CCG benchmark: prints the seconds per sentence. It is spared building the trees in its charts."""
 
+import gc
 import sys
 import time
 from pathlib import Path
@@ -11,6 +12,7 @@ lexicon_text, suite_text = (Path(name).read_text(encoding="utf-8") for name in s
 rules = chart.ApplicationRuleSet + chart.CompositionRuleSet
 parser = chart.CCGChartParser(lexicon.fromstring(lexicon_text), rules, max_time=None)
 sentences = [words for words, _ in extract_test_sentences(suite_text)]
+gc.collect()
 started = time.perf_counter()
 for words in sentences:
     parser.parse(words)  # fills the chart at once, but gives a generator of trees

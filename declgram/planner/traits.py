@@ -38,6 +38,8 @@ class Traits:
         """These traits, widened if need be for a sentence that brings such facts."""
         usual = self.in_sentence
         facts = [f for f in facts if not (type(f) is Compound and f.ground and (f.name, len(f.args)) in usual)]
+        if not facts and not late:
+            return self
         predicates, open_arguments = set(map(predicate_of, facts)), _open_arguments(facts)
         all_late = self.late.union(map(predicate_of, late))
         if predicates <= self.in_sentence and open_arguments <= self.open_arguments and all_late == self.late:

@@ -64,6 +64,8 @@ class Compound:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
+        if self.depth == 1 and type(other) is Compound:
+            return self.name == other.name and self.args == other.args
         pairs: list[tuple[object, object]] = [(self, other)]
         while pairs:
             left, right = pairs.pop()

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Mapping, Sequence
 
 from declgram.backends.python.arithmetic import FUNCTIONS
-from declgram.terms import CONS, NIL, Compound, Float, Term, Var, arguments, numbered
+from declgram.terms import CONS, NIL, Compound, Float, Term, Var, arguments, numbered, variables
 
 COMPOUND, ROW, ATOM, VARIABLE, SMALL_INTEGER, CONSTANT, BOXED_NUMBER = range(7)
 _LISTED_FACT = CONSTANT  # in a forest: a fact of the grammar, by its number
@@ -15,6 +15,10 @@ _HEADER = 4
 _SMALL = range(-(2**28), 2**28)
 _CLAUSE_WEIGHT = -1.0
 _NO_RANKS: Mapping[Var, int] = {}
+
+
+def ranks_of(ordered: Sequence[Var]) -> dict[Var, int]:
+    return {variable: rank for rank, variable in enumerate(ordered)}
 
 
 class Atoms(dict[str, int]):
@@ -54,8 +58,12 @@ class Script:
     def constant(self, term: Term, ranks: Mapping[Var, int]) -> None:
         self._write([term], ranks, [CONSTANT])
 
-    def fact(self, relation: int, term: Term, weight: float, ranks: Mapping[Var, int] = _NO_RANKS) -> None:
-        self._write(list(arguments(term)), ranks, [0, len(ranks), relation << 3 | ROW])
+    def fact(self, relation: int, term: Term, weight: float) -> None:
+        if type(term) is Compound:
+            ranks = _NO_RANKS if term.ground else ranks_of(variables(term))
+            self._write(list(term.args), ranks, [0, len(ranks), relation << 3 | ROW])
+        else:
+            self.words.extend((relation << 3 | ROW, 0, 0))
         self.weights.append(weight)
 
     def clause(self, relation: int, head: Term, ranks: Mapping[Var, int], cells: int, body: int) -> None:
@@ -79,7 +87,8 @@ class Script:
             else:
                 low, high = struct.unpack("II", struct.pack("d" if isinstance(term, float) else "q", term))
                 backwards += (high, low, isinstance(term, float) << 3 | BOXED_NUMBER)
-        self.words.extend(backwards[::-1])
+        backwards.reverse()
+        self.words.fromlist(backwards)
 
 
 class Reader:

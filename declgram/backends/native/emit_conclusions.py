@@ -34,7 +34,7 @@ class Conclusion:
         """A loop that can change only the argument within a block need not look the block up again."""
         others = (each for i, each in enumerate(arguments(self._join.conclusion)) if i != self._block_argument)
         if self._block_argument is not None and not self._remembers_block and all(map(self._code.is_local, others)):
-            self._code.line("Word block = 0, last_block_of = NONE;")
+            self._code.line("Word block = 0, block_start = NONE;")
             self._remembers_block = True
 
     def record(self, children: Sequence[object]) -> None:
@@ -44,32 +44,35 @@ class Conclusion:
             parts = (self._relation, words(row), variable_count, words(children), int(join.may_repeat))
             code.line(f"conclude(e, {', '.join(map(str, parts))});")
             return
-        self._find_item(row)
+        code.line(f"if (UNLIKELY(!item)) item = {self._find_item(row)};")
         step = ["item", join.rule, *children]
         code.line(f"Word *step = next_step(e, {len(step)});")
         code.line(" ".join(f"step[{position}] = {word};" for position, word in enumerate(step)))
         code.line(f"{'if (is_new_step(e, step)) ' if join.may_repeat else ''}e->steps.count += {len(step)};")
 
     def fold(self, weight: str) -> None:
-        self._find_item(self._code.intern(arguments(self._join.conclusion))[0])
-        self._code.line(f"add_directly(e, item, {weight}, is_sum);")
+        make = self._find_item(self._code.intern(arguments(self._join.conclusion))[0])
+        self._code.line(
+            f"if (!add_quickly(e, item, {weight}, is_sum)) add_with_care(e, item ? item : {make}, {weight});"
+        )
 
-    def _find_item(self, row: list[str]) -> None:
+    def _find_item(self, row: list[str]) -> str:
+        """Declares `item`, which is 0 if it is new. Gives the expression that then makes it."""
         code, layout, relation = self._code, self._layout, self._relation
         end = row[layout.shard_arguments[self._predicate]] if self._predicate in layout.shard_arguments else 0
         if self._block_argument is None:
             code.line("Word item = 0;")
             for layer in reversed(layout.layers(self._predicate)):
                 code.line(f"if (!item) item = find_node(e, {relation}, {layer}, {end}, {words(row)}, {len(row)});")
-            code.line(f"if (UNLIKELY(!item)) item = add_item(e, {relation}, {words(row)}, 0);")
-            return
+            return f"add_item(e, {relation}, {words(row)}, 0)"
         position, key = row[self._block_argument], list(row)
         key[self._block_argument] = f"block_of({position})"
-        find = f"block = find_block(e, {relation}, {end}, {words(key)}, {len(key)});"
+        find = f"find_block(e, {relation}, {end}, {words(key)}, {len(key)})"
         if self._remembers_block:
-            code.line(f"if (last_block_of != block_of({position})) {find}")
-            code.line(f"last_block_of = block_of({position});")
+            code.line(f"Word place = place_from(block_start, {position});")
+            moved = f"block = {find}; block_start = block_of({position}); place = place_from(block_start, {position});"
+            code.line(f"if (UNLIKELY(place >= BLOCK)) {{ {moved} }}")
+            code.line("Word *slot = e->blocks.at + block + place, item = *slot;")
         else:
-            code.line(f"Word {find}")
-        code.line(f"Word *slot = in_block(e, block, {position}), item = *slot;")
-        code.line(f"if (UNLIKELY(!item)) item = *slot = item_of_{relation}(e, {words(row)});")
+            code.line(f"Word block = {find}, *slot = in_block(e, block, {position}), item = *slot;")
+        return f"(*slot = item_of_{relation}(e, {words(row)}))"

@@ -12,11 +12,14 @@ from declgram.language.goals import goal_variables
 from declgram.planner.plan import OPEN_FACT, Action, Join, Lookup, OpenFact, Solve, Unifiable, Unify
 from declgram.terms import Predicate, Term, arguments, predicate_of, variables
 
+_ONE = "((Scaled){1, 0})"
+
 
 def join_function(number: int, join: Join, layout: Layout, is_direct: bool = False) -> str:
     """A first draft tells whether loops must backtrack, and which indexes they read."""
-    code = _JoinWriter(join, layout, is_direct, draft=_JoinWriter(join, layout, is_direct, draft=None)).code
-    setup = [f"e->rule = {join.rule};"]
+    writer = _JoinWriter(join, layout, is_direct, draft=_JoinWriter(join, layout, is_direct, draft=None))
+    code = writer.code
+    setup = [f"e->rule = {join.rule};", *writer.bounds]
     if code.binds:
         setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(code.cells)});"]
     if is_direct:
@@ -40,11 +43,12 @@ class _JoinWriter:
         self._backtracks = bool(draft and draft.code.binds)
         self._read: list[tuple[int, Predicate]] = []  # exact indexes
         self._grammar_lookups: list[Term] = []
-        self._weight = "ONE"  # in a direct join, the product so far
+        self._weight = _ONE  # in a direct join, the product so far
         self._to_read = draft._read if draft else []
         self._copies: set[int] = set()
         self._children = {join.trigger.child: "trigger"}
         self._bounded: set[tuple[Predicate, int, Term]] = set()
+        self.bounds: list[str] = []  # declarations: no join changes these, so its loops need not read them again
         self.code: Matcher = Matcher(layout)
         self._conclusion = Conclusion(join, layout, self.code)
         self.code.block("for (bool once = true; once; once = false)")
@@ -82,8 +86,8 @@ class _JoinWriter:
 
     def _weigh(self, child: int | None, value: str) -> None:
         if self._is_direct and child is not None:
-            product = value if self._weight == "ONE" else f"raw_product({self._weight}, {value})"
-            self._weight = self.code.declare("Weight", "weight", product)
+            product = value if self._weight == _ONE else f"scaled_product({self._weight}, {value})"
+            self._weight = self.code.declare("Scaled", "weight", product)
 
     def _check_bounds(self, ahead: Sequence[Action]) -> None:
         """Give up at once if a later lookup needs a value beyond all that its items have, such as a position ahead."""
@@ -99,7 +103,8 @@ class _JoinWriter:
                     and key not in self._bounded
                 ):
                     self._bounded.add(key)
-                    highest = f"e->relations[{layout.relations[lookup.predicate]}].highest[{position}]"
+                    highest, relation = self.code.name("highest"), layout.relations[lookup.predicate]
+                    self.bounds.append(f"const Term {highest} = e->relations[{relation}].highest[{position}];")
                     self.code.require(f"{self.code.build(arg)} <= {highest}")
 
     def _loop(self, header: str) -> None:
@@ -170,7 +175,11 @@ class _JoinWriter:
         inputs = tuple(filter(code.has_value, goal_variables(action.goal)))
         site = self._layout.sites[Site(action, inputs)]
         key, variable_count = code.intern(inputs)
-        start = code.declare("size_t", "start", f"answers_to(e, {site}, {words(key)}, {variable_count})")
+        if code.binds:  # as for conclusions, inline code pays only over ground terms
+            call = f"answers_to(e, {site}, {words(key)}, {variable_count})"
+        else:
+            call = f"answers_with(e, {site}, {words(key)}, {len(key)}, {variable_count})"
+        start = code.declare("size_t", "start", call)
         answers = f"e->memos[{site}].answers.at"  # read afresh each time: an inner call may move it
         if not action.outputs:
             code.require(f"{answers}[{start}]")

@@ -25,7 +25,6 @@ from declgram.backends.native import bridge
 from declgram.backends.native.codec import Reader, Script
 from declgram.backends.native.compiler import load_library
 from declgram.backends.native.emit import emit
-from declgram.backends.native.layout import ranks_of
 from declgram.backends.native.sweeps import NativeSweeps
 from declgram.errors import DeclgramError
 from declgram.forest.forest import Forest
@@ -33,7 +32,7 @@ from declgram.forest.weight import Weight, Weights
 from declgram.limits import Limit, LimitMet, Limits
 from declgram.planner.plan import Plan, Stage
 from declgram.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
-from declgram.terms import Predicate, Term, is_ground, predicate_of, variables
+from declgram.terms import Predicate, Term, predicate_of
 
 _FACTS_REMEMBERED = 4096  # sentences share their positions, and many of their other facts
 
@@ -58,8 +57,9 @@ class NativeEngine:
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
         begins: dict[Term, float] = {GRAMMAR_BEGINS: 1.0}
         for predicate, facts in {Predicate(GRAMMAR_BEGINS, 0): begins, **plan.program.facts.by_predicate}.items():
+            relation = self._layout.relations[predicate]
             for fact, weight in facts.items():
-                self._write(script, predicate, fact, weight)
+                script.fact(relation, fact, weight)
             self._listed += facts
         self._grammar_atoms = len(self._layout.atoms)
         self._state: _State | None = self._stage_grammar()
@@ -124,15 +124,11 @@ class NativeEngine:
                 script.words += known
                 continue
             start = len(script.words)
-            self._write(script, predicate_of(fact), fact, 1.0)
+            script.fact(self._layout.relations[predicate_of(fact)], fact, 1.0)
             if len(self._encoded) < _FACTS_REMEMBERED:
                 self._encoded[fact] = script.words[start:]
         script.weights = array("d", (1.0, *facts.values()))
         return script
-
-    def _write(self, script: Script, predicate: Predicate, fact: Term, weight: float) -> None:
-        ranks = {} if is_ground(fact) else ranks_of(variables(fact))
-        script.fact(self._layout.relations[predicate], fact, weight, ranks)
 
     def _stage_grammar(self) -> _State:
         state = _State(self._library, self._settings)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
-from declgram.backends.native.codec import Atoms, Script
+from declgram.backends.native.codec import Atoms, Script, ranks_of
 from declgram.planner.plan import REFUSED, Plan, Solve, Stage
 from declgram.planner.positions import Positions
 from declgram.terms import Predicate, Term, Var, predicate_of, variables
@@ -44,10 +44,6 @@ class Site(NamedTuple):
 
     action: Solve
     inputs: tuple[Var, ...]
-
-
-def ranks_of(ordered: Sequence[Var]) -> dict[Var, int]:
-    return {variable: rank for rank, variable in enumerate(ordered)}
 
 
 class Layout:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import math
+import sys
 from array import array
 from collections.abc import Callable
 from typing import Any
@@ -32,7 +33,9 @@ class NativeSweeps:
         while length[0] > len(digits):
             digits = array("I", [0]) * length[0]
             self._run(self._library.dg_count, forest, forest.weights, digits, length)
-        return int.from_bytes(b"".join(digit.to_bytes(4, "little") for digit in digits[: length[0]]), "little")
+        if sys.byteorder == "big":
+            digits.byteswap()
+        return int.from_bytes(digits[: length[0]], "little")
 
     def inside(self, forest: Forest) -> Weights:
         insides = _per_node(forest, "d", 2)

@@ -122,13 +122,15 @@ typedef struct {
     Words first_step, cycles, facts, node_terms, terms, agenda;
     VECTOR(double) weights;
     Table moved;
+    Words states; /* trim()'s own */
 } Export;
 
 typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST } Folding;
 typedef struct {
     Folding folding;
     bool is_direct;
-    VECTOR(Weight) values, sums, solution;
+    VECTOR(Weight) values, solution;
+    VECTOR(Scaled) sums;
     size_t leaves; /* the nodes that were folded before late facts came */
     Words places, range, inner, unknowns;
     LinearSystem system;
@@ -310,8 +312,15 @@ enum {
     DELIVER,   /* cell, result */
     ANSWER     /* the cells of a site's outputs */
 };
+size_t solve(Engine *, Word site, const Term *inputs, Word variables);
 size_t answers_to(Engine *, Word site, const Term *inputs, Word variables); /* where they begin in the site's memo */
 void forget_answers(Engine *, bool all);
+
+INLINE size_t answers_with(Engine *e, Word site, const Term *inputs, size_t count, Word variables)
+{
+    const Word *known = table_get(&e->memos[site].table, inputs, count, 1);
+    return known ? *known - 1 : solve(e, site, inputs, variables);
+}
 
 /* agenda.c */
 void enqueue(Engine *, Word node, Term low, Term high);
@@ -339,7 +348,7 @@ INLINE int layer_of(const Engine *e, Word node) { return node < e->grammar_nodes
 void begin_fold(Engine *, Folding, bool is_direct);
 void extend_values(Engine *);
 void set_value(Engine *, Word node, Weight);
-void add_with_care(Engine *, Word item, Weight);
+void add_with_care(Engine *, Word item, Scaled term);
 void fold_range(Engine *);
 Weight folded_value(const Engine *);
 

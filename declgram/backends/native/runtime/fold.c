@@ -22,7 +22,16 @@ INLINE Weight plain_if_safe(Weight weight)
     return is_safe ? (Weight){weight.mantissa * power_of_two(weight.exponent), 0} : weight;
 }
 
-void set_value(Engine *e, Word node, Weight value) { e->fold.values.at[node] = plain_if_safe(value); }
+INLINE void check_exponent(Engine *e, Word node)
+{
+    if (!(fabs(e->fold.values.at[node].exponent) <= 0x1p50)) stop(&e->guard, CANNOT_FOLD);
+}
+
+void set_value(Engine *e, Word node, Weight value)
+{
+    e->fold.values.at[node] = plain_if_safe(value);
+    check_exponent(e, node);
+}
 
 /* Gives the nodes that are new since the last call their first values. */
 void extend_values(Engine *e)
@@ -44,6 +53,7 @@ void begin_fold(Engine *e, Folding folding, bool is_direct)
 {
     e->fold.folding = folding;
     e->fold.is_direct = is_direct;
+    if (is_direct) extend_sums(e);
 }
 
 INLINE bool exceeds(Weight a, Weight b, double factor)
@@ -53,30 +63,28 @@ INLINE bool exceeds(Weight a, Weight b, double factor)
     return a.mantissa > b.mantissa * factor * scale_down(b.exponent - a.exponent);
 }
 
-/* The sum of an item that has had no term yet, or may take no more. Its exponent sends add_directly() here. */
-#define CLOSED ((Weight){0, INFINITY})
-
-void add_with_care(Engine *e, Word item, Weight term)
+/* When add_quickly() cannot. */
+void add_with_care(Engine *e, Word item, Scaled term)
 {
     Fold *fold = &e->fold;
     if (item < e->grammar_nodes || (item < fold->places.count && fold->places.at[item] != WAITING))
         stop(&e->guard, CANNOT_FOLD_DIRECTLY);
-    while (fold->sums.count <= item) PUSH(&e->guard, fold->sums, CLOSED);
-    Weight *sum = &fold->sums.at[item];
+    Scaled *sum = &fold->sums.at[item];
     if (sum->mantissa == 0) {
         *sum = term;
         return;
     }
-    *sum = normal(*sum);
-    if (fold->folding == FOLD_INSIDE) accumulate(sum, term);
-    else if (exceeds(normal(term), *sum, 1)) *sum = term;
+    Weight total = as_weight(*sum), addend = as_weight(term);
+    if (fold->folding == FOLD_INSIDE) accumulate(&total, addend);
+    else if (exceeds(addend, total, 1)) total = addend;
+    *sum = as_scaled(total);
 }
 
 static Weight value_so_far(Fold *fold, Word item)
 {
     Weight value = fold->values.at[item];
-    if (item >= fold->sums.count || fold->sums.at[item].mantissa == 0) return value;
-    Weight sum = quickly_normal(fold->sums.at[item]);
+    if (!fold->is_direct) return value;
+    Weight sum = as_weight(fold->sums.at[item]);
     fold->sums.at[item] = CLOSED;
     if (value.mantissa == 0) return sum;
     if (fold->folding == FOLD_INSIDE) accumulate(&sum, normal(value));
@@ -180,7 +188,6 @@ void fold_range(Engine *e)
         Word item = fold->range.at[i];
         fold->places.at[item] = IN_RANGE;
         fold->values.at[item] = plain_if_safe(value_so_far(fold, item));
-        if (fabs(fold->values.at[item].exponent) > 0x1p50) stop(&e->guard, CANNOT_FOLD);
     }
     find_inner_steps(e);
     if (fold->inner.count) (fold->folding == FOLD_INSIDE ? solve_inner_steps : relax_inner_steps)(e);
@@ -189,6 +196,7 @@ void fold_range(Engine *e)
     e->steps.count = 0;
     for (size_t i = 0; i < fold->range.count; i++) {
         Word item = fold->range.at[i], relation = e->nodes.at[item].relation;
+        check_exponent(e, item);
         fold->places.at[item] = IS_FINAL;
         e->relations[relation].settled++;
         if (fold->is_direct && plan.relations[relation].trigger_directly)

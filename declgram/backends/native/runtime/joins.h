@@ -41,6 +41,9 @@ INLINE Word *in_block(const Engine *e, Word block, Term position)
     return e->blocks.at + block + PAYLOAD(position) % BLOCK;
 }
 
+/* A position's place in the block that begins at `start`; BLOCK or more if it lies outside, or has another tag. */
+INLINE Word place_from(Term start, Term position) { return (position - start) >> 3 | (position - start) << 29; }
+
 INLINE Word find_block(Engine *e, Word relation, Term end, const Term *key, size_t arity)
 {
     Word block = find_node(e, relation, e->layer, end, key, arity);
@@ -75,6 +78,13 @@ INLINE void schedule(Engine *e, Word node, const Term *arguments, size_t arity)
     enqueue(e, node, low, high);
 }
 
+/* While folding directly, every item has a sum. */
+#define CLOSED ((Scaled){0, INT64_MAX / 2})
+INLINE void extend_sums(Engine *e)
+{
+    while (e->fold.sums.count < e->nodes.count) PUSH(&e->guard, e->fold.sums, CLOSED);
+}
+
 /* Makes an item, which the caller must make findable. */
 INLINE Word new_item(Engine *e, Word relation, const Term *arguments, size_t arity, Word variables)
 {
@@ -89,37 +99,40 @@ INLINE Word new_item(Engine *e, Word relation, const Term *arguments, size_t ari
     }
     if (size > settings->max_term_size) stop(&e->guard, LIMIT_TERM_SIZE);
     Word node = add_node(e, relation, arguments, arity, variables, e->rule, 0);
+    if (e->fold.is_direct) extend_sums(e);
     schedule(e, node, arguments, arity);
     return node;
 }
 
 /* Direct folding: see fold.c. Its indexes hold each row's value, as four words. */
 #define VALUE_WORDS 4
-INLINE Weight final_value(const Engine *e, Word node) { return quickly_normal(e->fold.values.at[node]); }
-INLINE Weight fact_value(const Engine *e, Word node) { return quickly_normal((Weight){e->nodes.at[node].weight, 0}); }
+INLINE Scaled final_value(const Engine *e, Word node) { return as_scaled(e->fold.values.at[node]); }
+INLINE Scaled fact_value(const Engine *e, Word node) { return as_scaled((Weight){e->nodes.at[node].weight, 0}); }
 
 INLINE const Word *with_value(const Engine *e, Word *entry, size_t width)
 {
-    Weight value = final_value(e, entry[0]);
+    Scaled value = final_value(e, entry[0]);
     memcpy(entry + width - VALUE_WORDS, &value, sizeof value);
     return entry;
 }
 
-INLINE Weight stored_value(const Word *words)
+INLINE Scaled stored_value(const Word *words)
 {
-    Weight value;
+    Scaled value;
     memcpy(&value, words, sizeof value);
     return value;
 }
 
-/* A sum keeps the exponent of its first term for as long as a double can bridge the gap. */
-INLINE void add_directly(Engine *e, Word item, Weight term, bool is_sum)
+/* A sum keeps the exponent of its first term for as long as a double can bridge the gap. The one test also fails for
+ * an item that is not made yet, has no term yet, or is final, since the sums of those are closed. */
+INLINE bool add_quickly(Engine *e, Word item, Scaled term, bool is_sum)
 {
-    Weight *sum = &e->fold.sums.at[item];
-    double gap = item < e->fold.sums.count ? term.exponent - sum->exponent : INFINITY;
-    if (UNLIKELY(!(fabs(gap) < 800))) return add_with_care(e, item, term);
-    double scaled = term.mantissa * power_of_two(gap);
+    Scaled *sum = &e->fold.sums.at[item];
+    int64_t gap = term.exponent - sum->exponent;
+    if (UNLIKELY(gap <= -800 || gap >= 800)) return false;
+    double scaled = term.mantissa * whole_power_of_two(gap);
     sum->mantissa = is_sum ? sum->mantissa + scaled : scaled > sum->mantissa ? scaled : sum->mantissa;
+    return true;
 }
 
 #endif

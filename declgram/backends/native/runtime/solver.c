@@ -197,7 +197,7 @@ static void run_early(Engine *e, Machine m, Words *answers, size_t start)
     answers->at[start] = 1;
 }
 
-static size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
+size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
 {
     const SiteSpec *site = &plan.sites[number];
     const Settings *settings = &e->guard.settings;
@@ -222,8 +222,7 @@ static size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
 
 size_t answers_to(Engine *e, Word site, const Term *inputs, Word variables)
 {
-    const Word *known = table_get(&e->memos[site].table, inputs, plan.sites[site].inputs, 1);
-    return known ? *known - 1 : solve(e, site, inputs, variables);
+    return answers_with(e, site, inputs, plan.sites[site].inputs, variables);
 }
 
 void forget_answers(Engine *e, bool all)

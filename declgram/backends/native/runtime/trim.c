@@ -9,23 +9,24 @@ INLINE void scatter(Engine *e, StepTable *table, size_t width)
 {
     Word *next = table->first.at + 1, *grouped = table->steps.at;
     const Word *step = e->steps.at;
+    size_t base = e->listed_nodes;
     for (size_t left = e->steps.count / (width + 2); left--; step += width + 2) {
         if (left > 2 * AHEAD) {
-            __builtin_prefetch(&next[step[2 * AHEAD * (width + 2)]]);
-            __builtin_prefetch(grouped + next[step[AHEAD * (width + 2)]] * (width + 1), 1);
+            __builtin_prefetch(&next[step[2 * AHEAD * (width + 2)] - base]);
+            __builtin_prefetch(grouped + next[step[AHEAD * (width + 2)] - base] * (width + 1), 1);
         }
-        memcpy(grouped + next[step[0]]++ * (width + 1), step + 1, (width + 1) * sizeof(Word));
+        memcpy(grouped + next[step[0] - base]++ * (width + 1), step + 1, (width + 1) * sizeof(Word));
         if (left % STEPS_PER_POLL == 0) spend(&e->guard, STEPS_PER_POLL);
     }
 }
 
-/* Sorts this layer's steps by conclusion, by counting. */
+/* Sorts this layer's steps by conclusion, by counting. The table begins after the grammar's facts, which have none. */
 void group_steps(Engine *e)
 {
     StepTable *table = &e->by_conclusion[e->layer];
     size_t width = plan.width, total = e->steps.count / (width + 2);
-    ZEROED(&e->guard, table->first, e->nodes.count + 2);
-    for (size_t i = 0; i < e->steps.count; i += width + 2) table->first.at[e->steps.at[i] + 2]++;
+    ZEROED(&e->guard, table->first, e->nodes.count - e->listed_nodes + 2);
+    for (size_t i = 0; i < e->steps.count; i += width + 2) table->first.at[e->steps.at[i] - e->listed_nodes + 2]++;
     for (size_t node = 2; node < table->first.count; node++) table->first.at[node] += table->first.at[node - 1];
     RESERVE(&e->guard, table->steps, total * (width + 1));
     if (width == 2) scatter(e, table, 2);
@@ -41,11 +42,11 @@ typedef struct {
 static StepWords steps_in(const Engine *e, int layer, Word node)
 {
     const StepTable *table = &e->by_conclusion[layer];
-    if (node < e->fold.leaves || (layer == GRAMMAR && node >= e->grammar_nodes))
+    if (node < e->listed_nodes || node < e->fold.leaves || (layer == GRAMMAR && node >= e->grammar_nodes))
         return (StepWords){table->steps.at, table->steps.at};
     size_t length = (size_t)plan.width + 1;
-    return (StepWords){table->steps.at + table->first.at[node] * length,
-                       table->steps.at + table->first.at[node + 1] * length};
+    const Word *first = table->first.at + (node - e->listed_nodes);
+    return (StepWords){table->steps.at + first[0] * length, table->steps.at + first[1] * length};
 }
 
 void clear_export(Engine *e)
@@ -109,7 +110,8 @@ typedef struct {
     StepWords steps;
 } Visit;
 typedef struct {
-    Words state, stack;
+    Word *state;
+    Words stack;
     VECTOR(Visit) path;
 } Search;
 
@@ -144,22 +146,22 @@ static void write_component(Engine *e, Search *search, const Visit *visit)
 {
     Word first = (Word)e->export.node_terms.count, end = first;
     for (size_t i = search->stack.count; i >= visit->place; i--)
-        search->state.at[search->stack.at[i - 1]] = FINISHED | end++;
+        search->state[search->stack.at[i - 1]] = FINISHED | end++;
     if (end - first > 1 || visit->loops) push_words(&e->guard, &e->export.cycles, (Word[]){first, end}, 2);
-    while (search->stack.count >= visit->place) write_node(e, search->state.at, POP(search->stack));
+    while (search->stack.count >= visit->place) write_node(e, search->state, POP(search->stack));
 }
 
 static void enter(Engine *e, Search *search, Word node)
 {
     PUSH(&e->guard, search->stack, node);
-    search->state.at[node] = (Word)search->stack.count;
+    search->state[node] = (Word)search->stack.count;
     int layer = layer_of(e, node);
     PUSH(&e->guard, search->path, (Visit){node, (Word)search->stack.count, layer, false, steps_in(e, layer, node)});
 }
 
 static void search_from(Engine *e, Search *search, Word root)
 {
-    Word *state = search->state.at;
+    Word *state = search->state;
     if (!state[root]) enter(e, search, root);
     while (search->path.count) {
         Visit *visit = &TOP(search->path);
@@ -193,11 +195,29 @@ void export_nodes(Engine *e)
     }
 }
 
+/* The states of the grammar's nodes are left at 0 for the next search, so that a large lexicon costs nothing here. */
+static Search begin_search(Engine *e)
+{
+    Words *states = &e->export.states;
+    RESERVE(&e->guard, *states, e->nodes.count - states->count);
+    memset(states->at + states->count, 0, (e->nodes.count - states->count) * sizeof(Word));
+    return (Search){.state = states->at};
+}
+
+static void end_search(Engine *e, Search *search)
+{
+    const Words *visited = &e->export.node_terms;
+    for (size_t i = 0; i < visited->count; i++)
+        if (visited->at[i] < e->grammar_nodes) search->state[visited->at[i]] = 0;
+    e->export.states.count = e->grammar_nodes;
+    release(&e->guard, search->stack.at);
+    release(&e->guard, search->path.at);
+}
+
 void trim(Engine *e, Word also_relation)
 {
-    Search search = {0};
-    ZEROED(&e->guard, search.state, e->nodes.count);
-    for (Word rule = 0; rule <= plan.rules; rule++) search.state.at[rule] = FINISHED | rule;
+    Search search = begin_search(e);
+    for (Word rule = 0; rule <= plan.rules; rule++) search.state[rule] = FINISHED | rule;
     clear_export(e);
     e->steps.count = 0;
     PUSH(&e->guard, e->export.first_step, 0);
@@ -211,14 +231,12 @@ void trim(Engine *e, Word also_relation)
     for (Word relation = 0; relation < plan.relation_count; relation++)
         for (size_t i = 0; plan.relations[relation].is_goal && i < e->relations[relation].nodes.count; i++) {
             push_words(&e->guard, &e->steps,
-                       (Word[]){NONE, search.state.at[e->relations[relation].nodes.at[i]] & ~FINISHED}, 2);
+                       (Word[]){NONE, search.state[e->relations[relation].nodes.at[i]] & ~FINISHED}, 2);
             for (Word child = 1; child < plan.width; child++) PUSH(&e->guard, e->steps, 0);
         }
     end_node(e, 0); /* the root */
     for (size_t node = e->first_item; also_relation == EVERY_RELATION && node < e->nodes.count; node++)
-        if (search.state.at[node] && plan.relations[e->nodes.at[node].relation].is_item)
-            PUSH(&e->guard, e->export.agenda, search.state.at[node] & ~FINISHED);
-    release(&e->guard, search.state.at);
-    release(&e->guard, search.stack.at);
-    release(&e->guard, search.path.at);
+        if (search.state[node] && plan.relations[e->nodes.at[node].relation].is_item)
+            PUSH(&e->guard, e->export.agenda, search.state[node] & ~FINISHED);
+    end_search(e, &search);
 }

@@ -13,13 +13,15 @@ typedef struct {
 #define ZERO ((Weight){0, 0})
 #define ONE ((Weight){1, 0})
 
-INLINE double power_of_two(double exponent)
+INLINE double whole_power_of_two(int64_t exponent)
 {
-    uint64_t bits = (uint64_t)((int64_t)exponent + 1023) << 52;
+    uint64_t bits = (uint64_t)(exponent + 1023) << 52;
     double power;
     memcpy(&power, &bits, sizeof power);
     return power;
 }
+
+INLINE double power_of_two(double exponent) { return whole_power_of_two((int64_t)exponent); }
 
 /* 2 ** exponent for an exponent that is not positive; never 0, so that infinity stays infinite. */
 INLINE double scale_down(double exponent) { return power_of_two(exponent > -1000 ? exponent : -1000); }
@@ -57,6 +59,21 @@ INLINE Weight quickly_normal(Weight weight)
     memcpy(&weight.mantissa, &bits, sizeof bits);
     return (Weight){weight.mantissa, weight.exponent + (double)(field - 1022)};
 }
+
+/* A weight with an integer exponent, for the innermost loops. fold.c gives up long before one could overflow. */
+typedef struct {
+    double mantissa;
+    int64_t exponent;
+} Scaled;
+
+INLINE Scaled as_scaled(Weight weight)
+{
+    weight = quickly_normal(weight);
+    return (Scaled){weight.mantissa, (int64_t)weight.exponent};
+}
+
+INLINE Weight as_weight(Scaled scaled) { return quickly_normal((Weight){scaled.mantissa, (double)scaled.exponent}); }
+INLINE Scaled scaled_product(Scaled a, Scaled b) { return (Scaled){a.mantissa * b.mantissa, a.exponent + b.exponent}; }
 
 Weight product(Weight, Weight);
 double to_double(Weight);
