@@ -13,6 +13,12 @@ def catch_up(number: int, layout: Layout) -> str:
     return f"if ({_is_behind(number, layout)}) fill_index_{number}(e);"
 
 
+def bucket_of(number: int, buckets: str, key: list[str], is_of_grammar: bool) -> str:
+    if is_of_grammar and len(key) == 1:
+        return f"grammar_bucket(&e->exact_indexes[{number}], {key[0]})"
+    return f"table_get(&{buckets}.table, {words(key)}, {len(key)}, 2)"
+
+
 def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
     code = Matcher(layout)
     code.line(f"ExactIndex *index = &e->exact_indexes[{number}];")
@@ -21,8 +27,8 @@ def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
     code.match_node(index.pattern, "node")
     if index.wanted_by:
         other, keys = index.wanted_by
-        table = f"&e->exact_indexes[{other}].layers[GRAMMAR].table"
-        wanted = f"table_get({table}, {words([code.locals[variable] for variable in keys])}, {len(keys)}, 2)"
+        buckets = f"e->exact_indexes[{other}].layers[GRAMMAR]"
+        wanted = bucket_of(other, buckets, [code.locals[variable] for variable in keys], is_of_grammar=True)
         code.line(catch_up(other, layout))
         code.require(f"e->layer == GRAMMAR || {wanted}")  # until the grammar is complete, any row may be wanted
     key = [code.locals[variable] for variable in index.keys]
@@ -32,6 +38,8 @@ def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
     code.line(
         f"bucket_add(&e->guard, &index->layers[layer_of(e, node)], {words(key)}, {len(key)}, {filled}, {len(entry)});"
     )
+    if len(key) == 1 and layout.layers(predicate_of(index.pattern)) == ["GRAMMAR"]:
+        code.line(f"list_by_atom(e, index, {key[0]});")
     return f"static void fill_index_{number}(Engine *e)\n{{\n{code.body()}\n}}\n"
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from declgram.backends.native.emit_conclusions import Conclusion
-from declgram.backends.native.emit_indexes import VALUE_WORDS, catch_up
+from declgram.backends.native.emit_indexes import VALUE_WORDS, bucket_of, catch_up
 from declgram.backends.native.layout import Layout, Site
 from declgram.backends.native.matching import Matcher, words
 from declgram.language.goals import goal_variables
@@ -145,7 +145,7 @@ class _JoinWriter:
             layer = code.name("layer")
             code.block(f"for (int {layer} = GRAMMAR; {layer} < LAYERS; {layer}++)")
             buckets = f"(*({layer} == GRAMMAR ? &{buckets} : &{more[0]}))"
-        bucket = code.declare("const Word *", "bucket", f"table_get(&{buckets}.table, {words(key)}, {len(key)}, 2)")
+        bucket = code.declare("const Word *", "bucket", bucket_of(index, buckets, key, is_of_grammar))
         code.require(bucket)
         code.line(f"spend(&e->guard, {bucket}[0]);")
         for later in self._to_read:

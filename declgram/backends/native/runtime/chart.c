@@ -27,6 +27,14 @@ static Term end_of(Word relation, const Term *arguments)
     return plan.relations[relation].shard_argument == NONE ? 0 : arguments[plan.relations[relation].shard_argument];
 }
 
+void list_by_atom(Engine *e, ExactIndex *index, Term key)
+{
+    if (!is_dense(key)) return;
+    size_t place = 2 * PAYLOAD(key);
+    while (index->by_atom.count < place + 2) PUSH(&e->guard, index->by_atom, 0);
+    memcpy(index->by_atom.at + place, table_get(&index->layers[GRAMMAR].table, &key, 1, 2), 2 * sizeof(Word));
+}
+
 Word add_block(Engine *e, Table *table, const Term *key, size_t arity)
 {
     RESERVE(&e->guard, e->blocks, BLOCK);

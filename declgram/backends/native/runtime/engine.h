@@ -77,6 +77,7 @@ typedef struct {
 /* For ground rows and ground keys. The emitted code fills it, and an entry holds all that a join reads. */
 typedef struct {
     Buckets layers[LAYERS];
+    Words by_atom; /* see grammar_bucket() */
     size_t filed;
 } ExactIndex;
 
@@ -331,6 +332,7 @@ Word next_item(Engine *, Word range); /* 0 when the range is done */
 void open_chart(Engine *);
 void add_row(Engine *, Word relation, const Term *arguments, Word variables, Word body, double weight);
 Word add_item(Engine *, Word relation, const Term *arguments, Word variables);
+void list_by_atom(Engine *, ExactIndex *, Term key);
 Word add_block(Engine *, Table *, const Term *key, size_t arity);
 Word find_in_layer(Engine *, Word relation, int layer, const Term *arguments);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);

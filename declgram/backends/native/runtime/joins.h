@@ -20,6 +20,17 @@ INLINE Word *next_step(Engine *e, size_t length)
     return e->steps.at + e->steps.count;
 }
 
+/* Where the grammar is indexed by one key, the buckets of atoms are also listed by number, which needs no hashing. */
+#define DENSE_ATOMS (1u << 16)
+INLINE bool is_dense(Term key) { return (key & ~TERM(0, DENSE_ATOMS - 1)) == ATOM; }
+
+INLINE const Word *grammar_bucket(const ExactIndex *index, Term key)
+{
+    if (!is_dense(key)) return table_get(&index->layers[GRAMMAR].table, &key, 1, 2);
+    size_t place = 2 * PAYLOAD(key);
+    return place < index->by_atom.count && index->by_atom.at[place] ? index->by_atom.at + place : NULL;
+}
+
 /* Items that end at the same position are concluded at about the same time (see agenda.c), so they share a table. */
 INLINE Table *shard(const Engine *e, Word relation, int layer, Term end)
 {
