@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Command, Row, faster, run, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, Command, Row, faster, on_cores, run, side_by_side, warmed
 
 _BUDGET = 100  # megabytes, far less than the larger corpus's forests
 _SECONDS_OF_ITERATIONS = """
@@ -35,20 +35,6 @@ def _corpus(data: Path, size: int) -> Iterator[Path]:
 
 def _training(data: Path, corpus: Path, *options: str) -> Command:
     return [*DECLGRAM, "train", data / "wsj/wsj.pcfg", corpus, "-o", os.devnull, "--format", "json", *options]
-
-
-@contextmanager
-def _all_cores() -> Iterator[None]:
-    """The other benchmarks are held to one."""
-    if not hasattr(os, "sched_setaffinity"):
-        yield
-        return
-    held = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, range(os.cpu_count() or 1))
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, held)
 
 
 def training_kept_forests(data: Path, repeats: int) -> Iterator[Row]:
@@ -79,7 +65,7 @@ def training_growth(data: Path, repeats: int) -> Iterator[Row]:
 
 
 def training_two_cores(data: Path, repeats: int) -> Iterator[Row]:
-    with _corpus(data, 600) as corpus, _all_cores():
+    with _corpus(data, 600) as corpus, on_cores(2):
         command = _training(data, corpus, "--iterations", "10")
         two, one = side_by_side(warmed([*command, "-j", "2"]), lambda: run(command), min(repeats, 3))
     row = faster("EM, 600 sentences and 10 iterations, -j 2 against -j 1", two.seconds, one.seconds, 1.7)

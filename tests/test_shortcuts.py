@@ -93,3 +93,24 @@ def test_a_native_beam_drops_light_items_and_says_so(write, compiler, beam, coun
     assert (proof.count(), proof.approximate) == (count, True)
     assert proof.value("best") == pytest.approx(0.5 * 0.999)
     assert prover.prove("a b d").value() == pytest.approx(0.1 * 0.001)  # the only parse is never lost
+
+
+@pytest.mark.parametrize("squarings", [40, 55])
+@pytest.mark.parametrize("semiring", ["inside", "best"])
+def test_native_folding_of_a_weight_that_squares_itself(write, compiler, squarings, semiring):
+    """The exponent doubles with each step, past what the innermost loop can hold."""
+    rules = """
+        seed(a) @ 0.5.
+        first: seed(_), word(_, I, J) --- p(z, I, J).
+        square: p(N, I, J), p(N, I, J) --- where N \\= {top} p(s(N), I, J).
+        pair: p({top}, I, K), p({top}, K, J) --- q(I, J).
+        accept: q(I, J) --- where sentence(I, J) goal.
+    """.format(top="s(" * squarings + "z" + ")" * squarings)
+    proof = load_quietly(write("squares.dg", rules), backend="native").prove("a a", semiring=semiring)
+    assert proof.log_value(semiring) == pytest.approx(2 ** (squarings + 1) * math.log(0.5))
+
+
+def test_native_lookups_among_more_atoms_than_are_listed_by_number(write, compiler):
+    entries = "".join(f"N -> 'w{number}'\n" for number in range(70_000))
+    prover = load_quietly(write("many.cfg", "S -> N N\n" + entries), "cfg/cky", backend="native")
+    assert [prover.prove(sentence).count() for sentence in ("w0 w69999", "w66000 w1", "w69999")] == [1, 1, 0]
