@@ -7,10 +7,11 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Command, Row, faster, on_cores, run, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, Command, Row, checked, faster, on_cores, run, side_by_side, warmed
 
 _BUDGET = 100  # megabytes, far less than the larger corpus's forests
 _SECONDS_OF_ITERATIONS = """
@@ -65,11 +66,18 @@ def training_growth(data: Path, repeats: int) -> Iterator[Row]:
 
 
 def training_two_cores(data: Path, repeats: int) -> Iterator[Row]:
-    with _corpus(data, 600) as corpus, on_cores(2):
+    """Two separate runs at once show what a second core gives on this machine, where cores may be shared."""
+    with _corpus(data, 600) as corpus, on_cores(2), ThreadPoolExecutor() as threads:
         command = _training(data, corpus, "--iterations", "10")
-        two, one = side_by_side(warmed([*command, "-j", "2"]), lambda: run(command), min(repeats, 3))
+        run([*command, "--iterations", "0"])
+        turns = [
+            (run([*command, "-j", "2"]), run(command), max(threads.map(run, [command] * 2)))
+            for _ in range(min(repeats, 3))
+        ]
+    two, one, separate = map(statistics.median_low, zip(*turns, strict=True))
     row = faster("EM, 600 sentences and 10 iterations, -j 2 against -j 1", two.seconds, one.seconds, 1.7)
-    yield row if one.output == two.output else row._replace(measured="OTHER ANSWERS", met=False)
+    measured = f"{row.measured}; two separate runs at once gain {2 * one.seconds / separate.seconds:.1f}"
+    yield checked(row._replace(measured=measured), one.output == two.output)
 
 
 BENCHMARKS = (training_kept_forests, training_growth, training_two_cores)
