@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from declgram.cli.options import Options, engine_options, format_option, rules_option, sentence_files
+from declgram.cli.options import Options, format_option, one_process_options, rules_option, sentence_files
 from declgram.cli.output import write_line
 from declgram.cli.sentences import read_sentences
 from declgram.cli.status import status_of
@@ -25,7 +25,7 @@ from declgram.render.json_lines import encode
 @rules_option
 @click.option("-k", type=click.IntRange(min=1), default=5, metavar="N", help="Show N findings of each kind.")
 @format_option()
-@engine_options
+@one_process_options
 def check(sentences: tuple[str, ...], files: tuple[str, ...], k: int, format: str, **given: Any) -> int:
     """Look for mistakes in GRAMMAR and its rules, or in a rule file alone.
 
@@ -35,7 +35,7 @@ def check(sentences: tuple[str, ...], files: tuple[str, ...], k: int, format: st
     Sentences are not needed; any that are given also test a lattice_safe claim. The exit status is 0 if no problem is
     found, 1 if some are, and 2 after an error.
     """
-    options = Options(**given)
+    options = Options(jobs=1, **given)
     verdict = checking.check(
         options.grammar,
         options.rules,
