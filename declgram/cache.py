@@ -41,6 +41,12 @@ def private_path(name: str) -> Path | None:
     return None
 
 
+def is_writable() -> bool:
+    with suppress(OSError):
+        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+    return os.access(_folder(), os.W_OK)
+
+
 def find(key: str) -> Path | None:
     with suppress(OSError):
         for entry in (_folder() / key).iterdir():

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import warnings
@@ -43,3 +44,8 @@ def json_lines(done):
 def results(proof):
     """The arguments of the goal items, as text."""
     return {str(item.term)[len("goal(") : -1] for item in proof.items("goal(_)")}
+
+
+def heed_ctrl_c():
+    """For a child process: if the tests run as a background job, it would ignore the signal."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import pytest
 
-from tests.support import COMMAND, ROOT, json_lines, run
+from tests.support import COMMAND, ROOT, heed_ctrl_c, json_lines, run
 
 AMBIGUOUS = "she saw the astronomer with the telescope"
 RUNAWAY = "z: word(go, _, _) --- n(0). s: n(I) --- where J is I + 1 n(J). g: word(fine, _, _) --- goal."
@@ -160,7 +160,9 @@ def test_ctrl_c_stops_endless_work(write, backend, jobs):
         + " --- where [A, B, C, D, E] == [] p."
     )
     command = [*COMMAND, "prove", write("r.dg", text), "fine", "go " * 300, "--backend", backend, "-j", jobs]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, start_new_session=True, preexec_fn=heed_ctrl_c
+    ) as process:
         try:
             process.stdout.readline()
             time.sleep(0.5)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import COMMAND
+from tests.support import COMMAND, heed_ctrl_c
 
 UP, CTRL_C, CTRL_D = "\x1b[A", "\x03", "\x04"
 ESCAPES = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]")
@@ -31,7 +31,7 @@ class Terminal:
             command,
             stdin=theirs,
             env=os.environ | settings,
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job would ignore it
+            preexec_fn=heed_ctrl_c,
         )
         os.close(theirs)
         self.unread = b""

@@ -78,10 +78,18 @@ def _runtime_digest() -> bytes:
     return cache.digest(repr((_FLAGS, _LARGE_PLAN, sys.platform, platform.machine())).encode(), *sources).encode()
 
 
+def _environment(scratch: str) -> dict[str, str]:
+    """Zig fails without a cache of its own, which it keeps beside ours."""
+    spare = {} if cache.is_writable() else {"ZIG_GLOBAL_CACHE_DIR": scratch, "ZIG_LOCAL_CACHE_DIR": scratch}
+    return {**spare, **os.environ}
+
+
 def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
     def run(*arguments: str | Path) -> None:
         whole = [*command, *_FLAGS, f"-I{_RUNTIME}", *arguments]
-        subprocess.run(whole, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace", check=True)
+        subprocess.run(
+            whole, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", check=True, env=_environment(name)
+        )
 
     with tempfile.TemporaryDirectory(prefix="declgram-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
