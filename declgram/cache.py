@@ -26,6 +26,10 @@ def _folder() -> Path:
     return user_cache_path("declgram")
 
 
+def _make_folder() -> None:
+    _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+
+
 def _is_private(path: Path) -> bool:
     """Loading an entry runs it, so nobody else may have been able to write it."""
     status = path.stat()
@@ -35,7 +39,7 @@ def _is_private(path: Path) -> bool:
 def private_path(name: str) -> Path | None:
     """A place for a file whose maker checks it and writes it again by itself."""
     with suppress(OSError):
-        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        _make_folder()
         if _is_private(_folder()):
             return _folder() / name
     return None
@@ -43,7 +47,7 @@ def private_path(name: str) -> Path | None:
 
 def is_writable() -> bool:
     with suppress(OSError):
-        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        _make_folder()
     return os.access(_folder(), os.W_OK)
 
 
@@ -59,7 +63,7 @@ def keep(key: str, made: Path) -> None:
     import tempfile
 
     with suppress(OSError):
-        _folder().mkdir(mode=0o700, parents=True, exist_ok=True)
+        _make_folder()
         (_folder() / key).mkdir(mode=0o700, exist_ok=True)
         content = made.read_bytes()
         with tempfile.TemporaryDirectory(dir=_folder()) as scratch:

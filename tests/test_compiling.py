@@ -60,10 +60,12 @@ def test_without_a_compiler_it_works_and_says_so_once(cache, write):
     assert done.stderr.count("pip install ziglang") == 1
 
 
-def test_the_ziglang_package_serves_as_a_compiler_even_with_no_cache(cache):
+@pytest.mark.parametrize("has_cache", [True, False])
+def test_the_ziglang_package_serves_as_a_compiler(cache, has_cache):
     if not any("ziglang" in command for command in native_compiler.compilers()):
         unavailable("the extra [compiler] is not installed")
-    cache.parent.write_text("a file, so that no folder can be made here")
+    if not has_cache:
+        cache.parent.write_text("a file, so that no folder can be made here")
     done = run(*NATIVE, PATH="", CC="")
     assert (done.stdout, done.stderr) == (PASSED, "")
 

@@ -7,7 +7,7 @@ from array import array
 from collections.abc import Mapping, Sequence
 
 from declgram.backends.python.arithmetic import FUNCTIONS
-from declgram.terms import CONS, NIL, Compound, Float, Term, Var, arguments, numbered, variables
+from declgram.terms import CONS, NIL, Compound, Float, Term, Var, arguments, is_ground, numbered, variables
 
 COMPOUND, ROW, ATOM, VARIABLE, SMALL_INTEGER, CONSTANT, BOXED_NUMBER = range(7)
 _LISTED_FACT = CONSTANT  # in a forest: a fact of the grammar, by its number
@@ -59,11 +59,8 @@ class Script:
         self._write([term], ranks, [CONSTANT])
 
     def fact(self, relation: int, term: Term, weight: float) -> None:
-        if type(term) is Compound:
-            ranks = _NO_RANKS if term.ground else ranks_of(variables(term))
-            self._write(list(term.args), ranks, [0, len(ranks), relation << 3 | ROW])
-        else:
-            self.words.extend((relation << 3 | ROW, 0, 0))
+        ranks = _NO_RANKS if is_ground(term) else ranks_of(variables(term))
+        self._write(list(arguments(term)), ranks, [0, len(ranks), relation << 3 | ROW])
         self.weights.append(weight)
 
     def clause(self, relation: int, head: Term, ranks: Mapping[Var, int], cells: int, body: int) -> None:

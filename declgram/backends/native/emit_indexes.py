@@ -13,8 +13,8 @@ def catch_up(number: int, layout: Layout) -> str:
     return f"if ({_is_behind(number, layout)}) fill_index_{number}(e);"
 
 
-def bucket_of(number: int, buckets: str, key: list[str], is_of_grammar: bool) -> str:
-    if is_of_grammar and len(key) == 1:
+def bucket_of(number: int, buckets: str, key: list[str], layout: Layout) -> str:
+    if _is_listed_by_atom(number, layout):
         return f"grammar_bucket(&e->exact_indexes[{number}], {key[0]})"
     return f"table_get(&{buckets}.table, {words(key)}, {len(key)}, 2)"
 
@@ -28,7 +28,7 @@ def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
     if index.wanted_by:
         other, keys = index.wanted_by
         buckets = f"e->exact_indexes[{other}].layers[GRAMMAR]"
-        wanted = bucket_of(other, buckets, [code.locals[variable] for variable in keys], is_of_grammar=True)
+        wanted = bucket_of(other, buckets, [code.locals[variable] for variable in keys], layout)
         code.line(catch_up(other, layout))
         code.require(f"e->layer == GRAMMAR || {wanted}")  # until the grammar is complete, any row may be wanted
     key = [code.locals[variable] for variable in index.keys]
@@ -38,9 +38,14 @@ def index_function(number: int, index: ExactIndex, layout: Layout) -> str:
     code.line(
         f"bucket_add(&e->guard, &index->layers[layer_of(e, node)], {words(key)}, {len(key)}, {filled}, {len(entry)});"
     )
-    if len(key) == 1 and layout.layers(predicate_of(index.pattern)) == ["GRAMMAR"]:
+    if _is_listed_by_atom(number, layout):
         code.line(f"list_by_atom(e, index, {key[0]});")
     return f"static void fill_index_{number}(Engine *e)\n{{\n{code.body()}\n}}\n"
+
+
+def _is_listed_by_atom(number: int, layout: Layout) -> bool:
+    index = list(layout.exact_indexes)[number]
+    return len(index.keys) == 1 and layout.layers(predicate_of(index.pattern)) == ["GRAMMAR"]
 
 
 def _is_behind(number: int, layout: Layout) -> str:

@@ -145,7 +145,7 @@ class _JoinWriter:
             layer = code.name("layer")
             code.block(f"for (int {layer} = GRAMMAR; {layer} < LAYERS; {layer}++)")
             buckets = f"(*({layer} == GRAMMAR ? &{buckets} : &{more[0]}))"
-        bucket = code.declare("const Word *", "bucket", bucket_of(index, buckets, key, is_of_grammar))
+        bucket = code.declare("const Word *", "bucket", bucket_of(index, buckets, key, self._layout))
         code.require(bucket)
         code.line(f"spend(&e->guard, {bucket}[0]);")
         for later in self._to_read:
