@@ -3,15 +3,15 @@
 from declgram.derivation.chart import Chart
 from declgram.derivation.derivation import Derivation
 from declgram.derivation.tree import Tree
+from declgram.engine.forest.kept import KeptForest
+from declgram.engine.forest.semiring import Semiring
+from declgram.engine.terms import Compound, Term, Var
 from declgram.errors import DeclgramError, DeclgramWarning, LimitError, RefusalError
-from declgram.forest.kept import KeptForest
-from declgram.forest.semiring import Semiring
 from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.loading import load
 from declgram.proof import Item, Proof
 from declgram.prover import Prover
-from declgram.terms import Compound, Term, Var
 
 __all__ = [
     "Chart",

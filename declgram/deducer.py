@@ -6,17 +6,17 @@ import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from declgram.backends.choice import start_engine
-from declgram.backends.engine import Deduction, Engine
+from declgram.engine.backends.choice import start_engine
+from declgram.engine.backends.engine import Deduction, Engine
+from declgram.engine.forest.weight import Weight
+from declgram.engine.language.program import Program
+from declgram.engine.planner import make_plan
+from declgram.engine.planner.plan import Plan
+from declgram.engine.planner.traits import Traits
+from declgram.engine.terms import Predicate, Term
 from declgram.errors import LimitError
-from declgram.forest.weight import Weight
-from declgram.language.program import Program
 from declgram.limits import Limits
 from declgram.machine import megabytes_available
-from declgram.planner import make_plan
-from declgram.planner.plan import Plan
-from declgram.planner.traits import Traits
-from declgram.terms import Predicate, Term
 
 
 class Deducer:

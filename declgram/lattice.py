@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
+from declgram.engine.terms import Compound, Term
 from declgram.errors import DeclgramError
-from declgram.terms import Compound, Term
 
 
 class Arc(NamedTuple):

@@ -5,20 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from declgram.engine.language.imports import Importer
+from declgram.engine.language.linker import link
+from declgram.engine.language.program import GOALS, VOCABULARY
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Term, arguments, is_ground, predicate_of
 from declgram.errors import DeclgramError, Place, WrongKindError
 from declgram.formats.kind import Kind
 from declgram.formats.kinds import KIND_NAMES, KIND_OF_ENDING, kind_named
 from declgram.formats.reading import MODEL_HEADER as MODEL_HEADER
 from declgram.formats.reading import read_grammar
-from declgram.language.imports import Importer
-from declgram.language.linker import link
-from declgram.language.program import GOALS, VOCABULARY
-from declgram.language.syntax import Fact, Module, Name
 from declgram.limits import Limits, reporting
 from declgram.prover import Prover
 from declgram.shapes import ANY_SHAPE
 from declgram.shipped import locate
-from declgram.terms import Compound, Term, arguments, is_ground, predicate_of
 from declgram.vocabulary import Vocabulary
 
 

@@ -7,9 +7,9 @@ from itertools import combinations
 
 from declgram.derivation.context import Context
 from declgram.derivation.projection import Projection
+from declgram.engine.terms import Predicate, Term, abbreviate, predicate_of
+from declgram.engine.terms.unification import Bindings
 from declgram.errors import DeclgramError
-from declgram.terms import Predicate, Term, abbreviate, predicate_of
-from declgram.terms.unification import Bindings
 
 
 def check_overlap(context: Context) -> None:

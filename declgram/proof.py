@@ -12,26 +12,26 @@ from functools import cached_property
 from itertools import count, islice
 from typing import overload
 
-from declgram.backends.engine import EVERY_ITEM, Deduction, Size
 from declgram.derivation.chart import Chart
 from declgram.derivation.context import Context
 from declgram.derivation.derivation import Derivation
 from declgram.derivation.pooling import pooled
 from declgram.derivation.projection import Projection
+from declgram.engine.backends.engine import EVERY_ITEM, Deduction, Size
+from declgram.engine.forest import evaluation
+from declgram.engine.forest.costs import Cheapest
+from declgram.engine.forest.entropy import entropy
+from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.kbest import Ranking
+from declgram.engine.forest.kept import KeptForest
+from declgram.engine.forest.semiring import Semiring, Value
+from declgram.engine.forest.sweeps import PlainSweeps
+from declgram.engine.forest.weight import Weight
+from declgram.engine.language.values import checked_weight, read_facts, read_literal
+from declgram.engine.terms import Predicate, Term, abbreviate, is_ground, order_key, predicate_of
+from declgram.engine.terms.unification import Bindings, canonical, renamed
 from declgram.errors import DeclgramError, did_you_mean
-from declgram.forest import evaluation
-from declgram.forest.costs import Cheapest
-from declgram.forest.entropy import entropy
-from declgram.forest.forest import Forest
-from declgram.forest.kbest import Ranking
-from declgram.forest.kept import KeptForest
-from declgram.forest.semiring import Semiring, Value
-from declgram.forest.sweeps import PlainSweeps
-from declgram.forest.weight import Weight
-from declgram.language.values import checked_weight, read_facts, read_literal
 from declgram.limits import Deadline, reporting
-from declgram.terms import Predicate, Term, abbreviate, is_ground, order_key, predicate_of
-from declgram.terms.unification import Bindings, canonical, renamed
 
 SEMIRINGS = ("boolean", "count", "inside", "best", "entropy")
 

@@ -8,26 +8,26 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from declgram.backends.engine import Deduction
-from declgram.backends.python.solver import Database
 from declgram.deducer import Deducer
 from declgram.derivation.context import Context
+from declgram.engine.backends.engine import Deduction
+from declgram.engine.backends.python.solver import Database
+from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.sweeps import PlainSweeps
+from declgram.engine.forest.trimming import trim
+from declgram.engine.language.linker import check_open_facts
+from declgram.engine.language.listing import Listing
+from declgram.engine.language.program import LATTICE_FACTS, VOCABULARY, Program
+from declgram.engine.language.syntax import Fact
+from declgram.engine.language.values import Facts, checked_term, checked_weight, read_facts
+from declgram.engine.terms import Compound, Predicate, Term, is_ground, predicate_of
+from declgram.engine.terms.unification import canonical
 from declgram.errors import DeclgramError, LimitError, RefusalError, did_you_mean
-from declgram.forest.forest import Forest
-from declgram.forest.sweeps import PlainSweeps
-from declgram.forest.trimming import trim
-from declgram.language.linker import check_open_facts
-from declgram.language.listing import Listing
-from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
-from declgram.language.syntax import Fact
-from declgram.language.values import Facts, checked_term, checked_weight, read_facts
 from declgram.lattice import Arc, Lattice, sentence_facts
 from declgram.limits import Limits
 from declgram.parameters import check_overlap, parameter_groups
 from declgram.proof import Proof, check_semiring
 from declgram.pruning import FirstPass, second_pass
-from declgram.terms import Compound, Predicate, Term, is_ground, predicate_of
-from declgram.terms.unification import canonical
 from declgram.text import normalise
 from declgram.vocabulary import Vocabulary
 

@@ -8,11 +8,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from declgram.deducer import Deducer
-from declgram.language.goals import Call
-from declgram.language.program import GOALS, VOCABULARY, Program, Pruning, Rule
+from declgram.engine.language.goals import Call
+from declgram.engine.language.program import GOALS, VOCABULARY, Program, Pruning, Rule
+from declgram.engine.terms import Term, predicate_of
+from declgram.engine.terms.unification import Bindings, canonical, renamed, substitute
 from declgram.limits import Limits, reporting
-from declgram.terms import Term, predicate_of
-from declgram.terms.unification import Bindings, canonical, renamed, substitute
 
 _CHANCES = (1, 1e-1, 1e-2, 1e-3)  # times the threshold; by small steps, since a wider pass can take far more memory
 

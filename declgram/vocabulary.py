@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from declgram.derivation.context import Context
-from declgram.language.goals import Call
-from declgram.language.program import LATTICE_FACTS, VOCABULARY, Program
+from declgram.engine.language.goals import Call
+from declgram.engine.language.program import LATTICE_FACTS, VOCABULARY, Program
+from declgram.engine.terms import Compound, Term, arguments, is_ground, numbered, predicate_of
 from declgram.shapes import shapes_of
-from declgram.terms import Compound, Term, arguments, is_ground, numbered, predicate_of
 
 WordsOf: TypeAlias = Callable[[Iterable[Term]], Iterable[str]]  # the words that some grammar facts mention
 

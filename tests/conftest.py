@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import declgram
-from declgram.backends.native.compiler import compilers
+from declgram.engine.backends.native.compiler import compilers
 from tests.support import unavailable
 
 settings.register_profile(

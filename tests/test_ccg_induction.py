@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 import declgram
+from declgram.engine.terms import arguments
 from declgram.errors import Source
 from declgram.formats.conllu import Sentence, read_conllu
 from declgram.learn.ccg_induction import PAPER, Setup, induce
 from declgram.learn.ccg_induction.lexicon import Round
 from declgram.learn.ccg_induction.setup import shipped_rules
 from declgram.learn.training import Settings
-from declgram.terms import arguments
 from tests.support import FIXTURES, run
 
 CORE = "application harmonic crossed raising coordination punctuation normal-form"

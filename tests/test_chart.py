@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from declgram.terms import show
+from declgram.engine.terms import show
 
 PATHS = """
 edge(a, b) @ 0.5.  edge(b, c) @ 0.5.  edge(a, c) @ 0.125.  edge(a, z).

@@ -9,10 +9,10 @@ from pathlib import Path
 import pytest
 
 import declgram
-from declgram.backends.native import compiler as native_compiler
-from declgram.backends.native.emit import emit
-from declgram.planner import make_plan
-from declgram.planner.traits import Traits
+from declgram.engine.backends.native import compiler as native_compiler
+from declgram.engine.backends.native.emit import emit
+from declgram.engine.planner import make_plan
+from declgram.engine.planner.traits import Traits
 from tests.support import COMMAND, ROOT, run, unavailable
 
 NATIVE = ("test", "english", "english", "--backend", "native")

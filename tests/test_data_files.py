@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 import declgram
+from declgram.engine.terms import show
 from declgram.evaluate.acceptability import read_judgments
 from declgram.formats.conllu import read_conllu
 from declgram.formats.ds.corpus import read_corpus
 from declgram.formats.lattice import read_lattice
 from declgram.formats.suite import read_suite
-from declgram.terms import show
 from declgram.text import read_source
 from tests.test_files import SAVED
 from tests.test_fuzzing import damaged, works

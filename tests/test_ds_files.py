@@ -7,6 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from declgram import DeclgramError
+from declgram.engine.terms import list_elements
+from declgram.engine.terms.unification import canonical
 from declgram.errors import Source
 from declgram.formats.cursor import Cursor
 from declgram.formats.ds.corpus import read_corpus
@@ -15,8 +17,6 @@ from declgram.formats.ds.goals import read_goal
 from declgram.formats.ds.lexicon import read_lexicon
 from declgram.formats.ds.notation import FormulaReader, written
 from declgram.formats.ds.writing import entry_text
-from declgram.terms import list_elements
-from declgram.terms.unification import canonical
 
 NODES = {"0": ["Ty(t)", "Fo(run(jo))"], "00": ["Ty(e)", "Fo(jo)", "!"], "01": ["+s3", "Ty(e>t)", "Fo(X^run(X))"]}
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import declgram
+from declgram.engine.terms import subterms
 from declgram.errors import Source
 from declgram.evaluate.meanings import MeaningScore, judge, with_top_actions
 from declgram.formats.ds.corpus import read_corpus
@@ -20,7 +21,6 @@ from declgram.learn.ds.estimation import batch, incremental
 from declgram.learn.ds.hypotheses import RULES, evidence_from, load_learner
 from declgram.learn.ds.lexicon import entries, lexicon_text
 from declgram.learn.ds.shared import SharedActions
-from declgram.terms import subterms
 from declgram.text import read_source
 from declgram.workers import Workplace
 from tests.oracles.ds import corpus

@@ -10,11 +10,11 @@ import pytest
 
 import declgram
 from declgram import text as texts
+from declgram.engine.language.imports import Importer
+from declgram.engine.terms.unification import canonical
 from declgram.formats.reading import read_grammar
-from declgram.language.imports import Importer
 from declgram.shipped import locate
 from declgram.spellings import Spellings
-from declgram.terms.unification import canonical
 from tests.samples import SAMPLES
 from tests.support import FIXTURES, json_lines, load_quietly, run
 

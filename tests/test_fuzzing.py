@@ -8,16 +8,16 @@ import nltk
 import pytest
 
 import declgram
+from declgram.engine.language.imports import Importer
+from declgram.engine.terms import Compound, make_list
 from declgram.errors import Source
 from declgram.formats.cfg import read_cfg
 from declgram.formats.cursor import terminal
 from declgram.formats.reading import read_grammar
 from declgram.formats.saving import save_weights
 from declgram.formats.suite import read_suite
-from declgram.language.imports import Importer
 from declgram.render.report import Task, make_report
 from declgram.shipped import locate
-from declgram.terms import Compound, make_list
 from tests.samples import SAMPLES, Sample
 from tests.support import FIXTURES, ROOT
 

@@ -6,9 +6,9 @@ from hypothesis import strategies as st
 from nltk.sem.logic import Expression
 
 import declgram
+from declgram.engine.terms import Compound
 from declgram.errors import Source
 from declgram.formats.logic import read_formula
-from declgram.terms import Compound
 
 RULES = """
 import 'logic/lambda'.

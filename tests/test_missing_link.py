@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 
 import declgram
 from declgram import Compound
-from declgram.language.parser import parse_term
+from declgram.engine.language.parser import parse_term
+from declgram.engine.terms import numbered, show
+from declgram.engine.terms.unification import Bindings
 from declgram.learn.checkpoint import Checkpoint
 from declgram.learn.missing_link import formalism, induction
 from declgram.learn.missing_link.categories import Shapes
@@ -20,8 +22,6 @@ from declgram.learn.missing_link.induction import Induction
 from declgram.learn.missing_link.learner import Learner
 from declgram.learn.missing_link.model import lexicon_to_save
 from declgram.learn.missing_link.store import Store
-from declgram.terms import numbered, show
-from declgram.terms.unification import Bindings
 from tests.support import FIXTURES, json_lines, run
 
 CCG, MG = "missing-link/ccg", "missing-link/mg"

@@ -3,10 +3,10 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from declgram.engine.language.parser import parse_term
+from declgram.engine.language.plain_facts import take_plain_facts
+from declgram.engine.terms import Compound, Float, make_list, show
 from declgram.errors import Source
-from declgram.language.parser import parse_term
-from declgram.language.plain_facts import take_plain_facts
-from declgram.terms import Compound, Float, make_list, show
 
 SIMPLE = st.sampled_from(["a", "NP", "o'clock", "1\\/2", "é", "is", "", "[]", "all", ")", 0, 12, Float(0.5)])
 TERMS = st.recursive(

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from declgram import Compound
-from declgram.terms import make_list
+from declgram.engine.terms import make_list
 from tests.oracles import cfg as oracle
 from tests.support import ANY_CFG, EXAMPLES, ROOT, load_quietly
 

@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from declgram.terms import Predicate
+from declgram.engine.terms import Predicate
 from tests.oracles import deduction as oracle
 from tests.support import load_quietly
 

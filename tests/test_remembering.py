@@ -6,13 +6,13 @@ import pytest
 
 import declgram
 from declgram import cache
+from declgram.engine.language.parser import parse_module
+from declgram.engine.language.remembering import remembered
+from declgram.engine.language.syntax import Module
+from declgram.engine.terms.unification import canonical
 from declgram.errors import Source
 from declgram.formats.kinds import KIND_OF_ENDING, kind_named
-from declgram.language.parser import parse_module
-from declgram.language.remembering import remembered
-from declgram.language.syntax import Module
 from declgram.shipped import shipped
-from declgram.terms.unification import canonical
 from tests.samples import SAMPLES
 
 LARGE = "S -> Missing\n" + "".join(f"S -> 'w{number}'\n" for number in range(1000))

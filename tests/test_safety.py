@@ -127,7 +127,7 @@ def test_threads_that_ask_one_prover_for_different_things(backend):
 
 def test_an_engine_that_starts_afresh_gives_the_same_answers(monkeypatch, backend):
     for module in ("native", "prolog"):
-        monkeypatch.setattr(f"declgram.backends.{module}.engine.MAX_ATOMS_KEPT", 2)
+        monkeypatch.setattr(f"declgram.engine.backends.{module}.engine.MAX_ATOMS_KEPT", 2)
     prover = declgram.load("english", backend=backend)
     names = [f"name{number}" for number in range(8)]
     proofs = [prover.prove([name, "slept"], f"production('NP', [terminal({name})]).") for name in names]

@@ -8,8 +8,8 @@ import nltk
 import pytest
 
 import declgram
+from declgram.engine.language.parser import parse_term
 from declgram.formats.saving import check_savable, save_weights
-from declgram.language.parser import parse_term
 from declgram.shipped import shipped
 from tests.samples import SAMPLES
 from tests.support import FIXTURES, load_quietly

@@ -12,9 +12,9 @@ from scipy.special import digamma
 
 import declgram
 from declgram import Compound, DeclgramError, DeclgramWarning
+from declgram.engine.terms import make_list
 from declgram.learn.training import Recipe, Sentence, Settings, train
 from declgram.shipped import locate
-from declgram.terms import make_list
 from tests.oracles import cfg as oracle
 from tests.support import load_quietly
 from tests.test_random_grammars import SEEDS, random_case

@@ -14,9 +14,9 @@ import pytest
 
 import declgram
 from declgram import DeclgramError
+from declgram.engine.terms import make_list
 from declgram.learn.training import Recipe, train
 from declgram.shipped import locate, shipped
-from declgram.terms import make_list
 from declgram.workers import Pool
 from declgram.workers.wire import pack, unpack
 from tests.support import ROOT, load_quietly, run

@@ -17,9 +17,9 @@ from declgram.cli.status import SUCCESS, status_of
 from declgram.diagnosis.explanation import Explainer
 from declgram.diagnosis.listing import Entry, entries, read_patterns
 from declgram.diagnosis.prose import explanation_fields, explanation_lines
+from declgram.engine.terms import Term
 from declgram.errors import as_declgram_error, printable
 from declgram.render.json_lines import encode
-from declgram.terms import Term
 from declgram.workers import Pool, Workplace
 
 

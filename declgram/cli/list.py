@@ -8,7 +8,7 @@ from itertools import takewhile
 import click
 
 from declgram.cli.output import write_line
-from declgram.language.imports import Importer
+from declgram.engine.language.imports import Importer
 from declgram.shipped import Located, shipped
 from declgram.text import read_source
 

@@ -10,8 +10,8 @@ from typing import TypeVar
 import click
 
 from declgram import DeclgramError, Limits, Prover, load
-from declgram.backends.choice import BACKENDS
 from declgram.derivation.derivation import STEPS
+from declgram.engine.backends.choice import BACKENDS
 from declgram.proof import SEMIRINGS
 from declgram.text import decode_argument
 

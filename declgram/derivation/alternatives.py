@@ -6,7 +6,7 @@ import math
 from typing import NamedTuple
 
 from declgram.derivation.chart import Chart, Step
-from declgram.terms import Compound, Term, make_list, order_key
+from declgram.engine.terms import Compound, Term, make_list, order_key
 
 
 class Alternative(NamedTuple):

@@ -9,12 +9,12 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from declgram.backends.engine import Deduction
 from declgram.derivation.context import Context
-from declgram.forest.costs import Cheapest
-from declgram.forest.weight import Weights
+from declgram.engine.backends.engine import Deduction
+from declgram.engine.forest.costs import Cheapest
+from declgram.engine.forest.weight import Weights
+from declgram.engine.terms import Term
 from declgram.limits import reporting
-from declgram.terms import Term
 
 
 class Step(NamedTuple):

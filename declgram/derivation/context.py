@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
-from declgram.backends.engine import FaultMet
-from declgram.backends.python.relation import Renaming
-from declgram.backends.python.solver import Database, Solver
+from declgram.engine.backends.engine import FaultMet
+from declgram.engine.backends.python.relation import Renaming
+from declgram.engine.backends.python.solver import Database, Solver
+from declgram.engine.forest.forest import Forest
+from declgram.engine.language.goals import Call, goal_variables, map_terms
+from declgram.engine.language.program import Program, Rule
+from declgram.engine.terms import Compound, Predicate, Term, Var, arguments, is_ground, order_key, predicate_of
+from declgram.engine.terms.unification import canonical, renamed, substitute
 from declgram.errors import DeclgramError, LimitError, did_you_mean
-from declgram.forest.forest import Forest
-from declgram.language.goals import Call, goal_variables, map_terms
-from declgram.language.program import Program, Rule
 from declgram.limits import Deadline, LimitMet, Limits
-from declgram.terms import Compound, Predicate, Term, Var, arguments, is_ground, order_key, predicate_of
-from declgram.terms.unification import canonical, renamed, substitute
 
 
 class Context:

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from functools import cached_property
 from itertools import starmap
 
-from declgram.backends.python.solver import Solver
 from declgram.derivation.chart import Step
 from declgram.derivation.context import Context
 from declgram.derivation.tree import Tree, read_view, tree_of_steps
+from declgram.engine.backends.python.solver import Solver
+from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.kbest import Ranking
+from declgram.engine.forest.weight import Weight
+from declgram.engine.terms import Compound, Term, arguments, is_ground, make_list
+from declgram.engine.terms.unification import canonical, renamed
 from declgram.errors import warn
-from declgram.forest.forest import Forest
-from declgram.forest.kbest import Ranking
-from declgram.forest.weight import Weight
 from declgram.pictures.figures import Dependencies, Figure, Panel
-from declgram.terms import Compound, Term, arguments, is_ground, make_list
-from declgram.terms.unification import canonical, renamed
 
 STEPS = "steps"  # a view that every rule set has
 

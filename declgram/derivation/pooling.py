@@ -8,10 +8,10 @@ from functools import reduce
 from typing import NamedTuple
 
 from declgram.derivation.projection import Projection
-from declgram.forest.forest import Forest
-from declgram.forest.kbest import Part, Ranking
-from declgram.forest.weight import Weight
-from declgram.terms import Term
+from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.kbest import Part, Ranking
+from declgram.engine.forest.weight import Weight
+from declgram.engine.terms import Term
 
 
 class _Summary(NamedTuple):

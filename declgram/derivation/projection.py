@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from declgram.backends.python.solver import Solver
-from declgram.language.goals import Body, goal_variables
-from declgram.terms import Compound, Term, variables
-from declgram.terms.unification import canonical, renamed
+from declgram.engine.backends.python.solver import Solver
+from declgram.engine.language.goals import Body, goal_variables
+from declgram.engine.terms import Compound, Term, variables
+from declgram.engine.terms.unification import canonical, renamed
 
 
 class Projection:

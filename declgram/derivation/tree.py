@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from declgram.engine.terms import CONS, NIL, Term, arguments, list_elements, predicate_of, show
 from declgram.extras import require
 from declgram.pictures.figures import Arc, Dependencies, Indexed
-from declgram.terms import CONS, NIL, Term, arguments, list_elements, predicate_of, show
 
 _BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
 

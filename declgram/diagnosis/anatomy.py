@@ -5,10 +5,21 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
-from declgram.language.goals import Call, Goal, binds_nothing, goal_variables, map_terms
-from declgram.language.program import GOALS, LATTICE_FACTS, Program, Rule
-from declgram.planner.traits import Argument
-from declgram.terms import CONS, Compound, Predicate, Term, Var, arguments, make_term, predicate_of, subterms, variables
+from declgram.engine.language.goals import Call, Goal, binds_nothing, goal_variables, map_terms
+from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule
+from declgram.engine.planner.traits import Argument
+from declgram.engine.terms import (
+    CONS,
+    Compound,
+    Predicate,
+    Term,
+    Var,
+    arguments,
+    make_term,
+    predicate_of,
+    subterms,
+    variables,
+)
 
 WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
 

@@ -21,8 +21,9 @@ from declgram.diagnosis.survey import Survey
 from declgram.diagnosis.symbols import Skeleton
 from declgram.diagnosis.trial import Trial, modest
 from declgram.diagnosis.weights import total_weight, uneven_groups
+from declgram.engine.language.program import LATTICE_FACTS
+from declgram.engine.terms import Predicate, predicate_of
 from declgram.errors import DeclgramWarning, LimitError, noting_warnings
-from declgram.language.program import LATTICE_FACTS
 from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.loading import load
@@ -31,7 +32,6 @@ from declgram.prover import Prover
 from declgram.shipped import shipped
 from declgram.strings.alphabet import alphabet
 from declgram.strings.whole import HERE
-from declgram.terms import Predicate, predicate_of
 
 
 @dataclass

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from declgram.backends.python.solver import Solver
-from declgram.language.goals import (
+from declgram.engine.backends.python.solver import Solver
+from declgram.engine.language.goals import (
     TESTS,
     TYPE_TESTS,
     Body,
@@ -20,9 +20,9 @@ from declgram.language.goals import (
     goal_variables,
     map_terms,
 )
-from declgram.language.program import Program
-from declgram.terms import CONS, NIL, Compound, Term, Var, is_ground
-from declgram.terms.unification import Bindings, substitute
+from declgram.engine.language.program import Program
+from declgram.engine.terms import CONS, NIL, Compound, Term, Var, is_ground
+from declgram.engine.terms.unification import Bindings, substitute
 
 Path: TypeAlias = tuple[int, ...]  # from a term down to one of its parts, by the numbers of arguments
 

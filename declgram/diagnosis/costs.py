@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from declgram.diagnosis.anatomy import POSITION, SENTENCE, WORD, Anatomy, slots
 from declgram.diagnosis.survey import Survey
-from declgram.language.goals import Call, Findall, Goal, Primitive, binds_nothing, goal_variables, inner_goals
-from declgram.language.program import Rule
-from declgram.planner.traits import Argument
-from declgram.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of, subterms, variables
+from declgram.engine.language.goals import Call, Findall, Goal, Primitive, binds_nothing, goal_variables, inner_goals
+from declgram.engine.language.program import Rule
+from declgram.engine.planner.traits import Argument
+from declgram.engine.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of, subterms, variables
 
 _RANGES = {WORD, POSITION, Predicate("$between", 3)}
 _BUILDERS = ("is", "=..")

@@ -9,8 +9,8 @@ from typing import TypeAlias
 from declgram.derivation.chart import Chart, Step
 from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.notes import Notes
-from declgram.language.program import GOALS, LATTICE_FACTS
-from declgram.terms import Compound, Term, arguments, predicate_of, show
+from declgram.engine.language.program import GOALS, LATTICE_FACTS
+from declgram.engine.terms import Compound, Term, arguments, predicate_of, show
 
 Words: TypeAlias = int  # a set of the sentence's words, one bit each, since an item may cover several stretches
 

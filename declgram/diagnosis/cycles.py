@@ -11,8 +11,8 @@ from declgram.derivation.chart import Chart
 from declgram.diagnosis.anatomy import WORD
 from declgram.diagnosis.findings import Finding, some_of
 from declgram.diagnosis.notes import Notes
-from declgram.language.syntax import Fact
-from declgram.terms import predicate_of
+from declgram.engine.language.syntax import Fact
+from declgram.engine.terms import predicate_of
 
 _MOST = 20
 

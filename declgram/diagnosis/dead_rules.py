@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from declgram.backends.python.primitives import run_primitive
 from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.findings import Finding
-from declgram.language.goals import COMPARISONS, Call, Goal, Not, Primitive, show_goal
-from declgram.language.program import GOALS, Rule
-from declgram.terms import Float, Term, Var, arguments, predicate_of, show
-from declgram.terms.unification import Bindings, renamed
+from declgram.engine.backends.python.primitives import run_primitive
+from declgram.engine.language.goals import COMPARISONS, Call, Goal, Not, Primitive, show_goal
+from declgram.engine.language.program import GOALS, Rule
+from declgram.engine.terms import Float, Term, Var, arguments, predicate_of, show
+from declgram.engine.terms.unification import Bindings, renamed
 
 _NEVER_OF_EQUALS = ("\\=", "\\==", "<", ">", "@<", "@>", "=\\=")
 

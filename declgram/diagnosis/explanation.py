@@ -24,12 +24,12 @@ from declgram.diagnosis.notes import Notes
 from declgram.diagnosis.repairs import Suspect, find_repairs, nearest
 from declgram.diagnosis.trial import Trial, modest
 from declgram.diagnosis.wording import describe
+from declgram.engine.terms import Term, abbreviate
 from declgram.errors import DeclgramError, Place
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.dead_ends import DeadEnd, DeadEnds
-from declgram.terms import Term, abbreviate
 
 _MAX_UNFILTERED_ITEMS = 40_000
 _WHOLE = 1_000  # characters of an item in JSON

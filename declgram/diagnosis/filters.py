@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from declgram.derivation.chart import Chart
 from declgram.diagnosis.anatomy import Anatomy
-from declgram.language.goals import Call
-from declgram.language.program import Program, Rule
-from declgram.terms import Term, arguments, list_elements, predicate_of, variables
-from declgram.terms.unification import Bindings, renamed
+from declgram.engine.language.goals import Call
+from declgram.engine.language.program import Program, Rule
+from declgram.engine.terms import Term, arguments, list_elements, predicate_of, variables
+from declgram.engine.terms.unification import Bindings, renamed
 
 
 def without_filters(anatomy: Anatomy) -> Program | None:

@@ -5,12 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from declgram.derivation.chart import Chart
+from declgram.engine.language.program import Program
+from declgram.engine.language.values import read_literal
+from declgram.engine.terms import Term, Var, make_term, order_key, predicate_of, show
+from declgram.engine.terms.unification import Bindings, renamed
 from declgram.errors import DeclgramError, did_you_mean
-from declgram.language.program import Program
-from declgram.language.values import read_literal
 from declgram.proof import Proof
-from declgram.terms import Term, Var, make_term, order_key, predicate_of, show
-from declgram.terms.unification import Bindings, renamed
 
 
 class Entry(NamedTuple):

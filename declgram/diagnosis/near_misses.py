@@ -15,17 +15,17 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from declgram.backends.engine import FaultMet
-from declgram.backends.python.solver import Database, Solver
 from declgram.diagnosis.anatomy import WORD, Anatomy, slots
 from declgram.diagnosis.clashes import Clash, Failure, LenientSolver, Path, unify_leniently
 from declgram.diagnosis.coverage import Coverage, Words, bounds, stretch
 from declgram.diagnosis.rows import Rows, descend, parts
-from declgram.language.goals import Body, Call, goal_variables
-from declgram.language.program import GOALS, LATTICE_FACTS, Rule
+from declgram.engine.backends.engine import FaultMet
+from declgram.engine.backends.python.solver import Database, Solver
+from declgram.engine.language.goals import Body, Call, goal_variables
+from declgram.engine.language.program import GOALS, LATTICE_FACTS, Rule
+from declgram.engine.terms import NIL, Compound, Term, Var, arguments, is_ground, predicate_of, variables
+from declgram.engine.terms.unification import canonical, renamed
 from declgram.limits import Deadline, LimitMet
-from declgram.terms import NIL, Compound, Term, Var, arguments, is_ground, predicate_of, variables
-from declgram.terms.unification import canonical, renamed
 
 _EFFORT = 60_000  # about one for each row tried; counted rather than timed, so that the output is repeatable
 _SECONDS = 6  # only slow helpers take so long

@@ -15,10 +15,10 @@ from declgram.diagnosis.anatomy import WORD
 from declgram.diagnosis.coverage import Coverage
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.survey import Survey, rules_in
-from declgram.forest.semiring import Semiring
-from declgram.language.program import Rule
+from declgram.engine.forest.semiring import Semiring
+from declgram.engine.language.program import Rule
+from declgram.engine.terms import predicate_of
 from declgram.proof import Proof
-from declgram.terms import predicate_of
 
 _MAX_STEPS = 1_500  # the counting is done in Python
 

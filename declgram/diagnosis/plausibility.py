@@ -12,10 +12,10 @@ from declgram.diagnosis.anatomy import slots
 from declgram.diagnosis.clashes import Clash, Failure
 from declgram.diagnosis.coverage import Coverage, size_of
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
-from declgram.language.goals import Call
-from declgram.language.program import Program
-from declgram.planner.traits import Argument
-from declgram.terms import Compound, Term, arguments, subterms
+from declgram.engine.language.goals import Call
+from declgram.engine.language.program import Program
+from declgram.engine.planner.traits import Argument
+from declgram.engine.terms import Compound, Term, arguments, subterms
 
 _MISSPELT = 0.4  # Np for NP
 _ODD_VALUE = 0.45  # a value that no other fact gives to this feature

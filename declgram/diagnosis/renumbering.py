@@ -9,12 +9,12 @@ from itertools import islice
 from declgram.diagnosis.anatomy import WORD, Anatomy, slots
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.trial import Trial
+from declgram.engine.language.goals import COMPARISONS, Goal, Primitive, goal_variables, inner_goals
+from declgram.engine.language.program import Rule
+from declgram.engine.terms import Compound, Term, arguments, predicate_of, subterms
 from declgram.errors import DeclgramError
-from declgram.language.goals import COMPARISONS, Goal, Primitive, goal_variables, inner_goals
-from declgram.language.program import Rule
 from declgram.lattice import Lattice
 from declgram.proof import Proof
-from declgram.terms import Compound, Term, arguments, predicate_of, subterms
 
 _ENOUGH_STEPS = (20_000, 20_000, 2_000, 300, 300, 300, 0)  # at each length, to stop there
 _EXAMPLES = 8

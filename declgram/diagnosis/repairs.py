@@ -15,11 +15,11 @@ from declgram.diagnosis.coverage import Coverage, size_of, stretch
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
 from declgram.diagnosis.plausibility import SLIP, Plausibility
 from declgram.diagnosis.trial import Trial, modest
+from declgram.engine.language.goals import Call
+from declgram.engine.language.program import GOALS, Program, Rule
+from declgram.engine.terms import Compound, Predicate, Term, Var, arguments, make_term, predicate_of, show
 from declgram.errors import DeclgramError
-from declgram.language.goals import Call
-from declgram.language.program import GOALS, Program, Rule
 from declgram.proof import Proof
-from declgram.terms import Compound, Predicate, Term, Var, arguments, make_term, predicate_of, show
 
 _ASSUMED = "$assumed "
 _BATCHES = (30, 200, 2_000)  # the most plausible are tried first, since assumptions multiply the items

@@ -9,9 +9,9 @@ from heapq import merge
 
 from declgram.diagnosis.clashes import Path
 from declgram.diagnosis.coverage import Coverage, bounds
-from declgram.planner.traits import Argument
-from declgram.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of
-from declgram.terms.unification import Bindings
+from declgram.engine.planner.traits import Argument
+from declgram.engine.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of
+from declgram.engine.terms.unification import Bindings
 
 _FEW_SILENT_ITEMS = 200
 

@@ -6,16 +6,16 @@ from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from declgram.diagnosis.plausibility import alike
+from declgram.engine.language.definitions import Definitions
+from declgram.engine.language.goals import PRIMITIVES
+from declgram.engine.language.imports import Importer
+from declgram.engine.language.linker import link
+from declgram.engine.language.program import Program
+from declgram.engine.language.resolver import prelude
+from declgram.engine.language.syntax import Module, Phrase
+from declgram.engine.terms import Predicate, predicate_of
 from declgram.formats.kinds import kind_named
-from declgram.language.definitions import Definitions
-from declgram.language.goals import PRIMITIVES
-from declgram.language.imports import Importer
-from declgram.language.linker import link
-from declgram.language.program import Program
-from declgram.language.resolver import prelude
-from declgram.language.syntax import Module, Phrase
 from declgram.shipped import locate
-from declgram.terms import Predicate, predicate_of
 
 _CONTROL = {(",", 2): (0, 1), (";", 2): (0, 1), ("->", 2): (0, 1), ("not", 1): (0,), ("findall", 3): (1,)}
 

@@ -15,12 +15,12 @@ from declgram.diagnosis.anatomy import Anatomy
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.notes import Notes
 from declgram.diagnosis.plausibility import atom_uses, guess
+from declgram.engine.language.program import LATTICE_FACTS, Rule
+from declgram.engine.terms import Term, Var, subterms, variables
+from declgram.engine.terms.unification import Bindings, renamed
 from declgram.errors import Place
-from declgram.language.program import LATTICE_FACTS, Rule
 from declgram.proof import Proof
 from declgram.strings.whole import HERE
-from declgram.terms import Term, Var, subterms, variables
-from declgram.terms.unification import Bindings, renamed
 
 _FEW = 200  # guessing at slips is slow, and with so many unused facts it is idle
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 from declgram.diagnosis.findings import Finding, some_of
 from declgram.diagnosis.notes import Notes
 from declgram.diagnosis.plausibility import guess
+from declgram.engine.language.program import Program
+from declgram.engine.terms import Term, list_elements
+from declgram.engine.terms.unification import canonical
 from declgram.errors import Place
-from declgram.language.program import Program
-from declgram.terms import Term, list_elements
-from declgram.terms.unification import canonical
 
 
 class _Way(NamedTuple):

@@ -10,10 +10,10 @@ from declgram.diagnosis.coverage import Coverage, Words, bounds
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
 from declgram.diagnosis.repairs import Suspect
 from declgram.diagnosis.rows import descend, parts
+from declgram.engine.language.goals import Call, Goal, Not, Primitive, map_terms, show_goal
+from declgram.engine.terms import CONS, Compound, Term, Var, arguments, make_term, numbered, predicate_of, subterms
+from declgram.engine.terms.unification import canonical
 from declgram.errors import Place
-from declgram.language.goals import Call, Goal, Not, Primitive, map_terms, show_goal
-from declgram.terms import CONS, Compound, Term, Var, arguments, make_term, numbered, predicate_of, subterms
-from declgram.terms.unification import canonical
 
 _WIDTH = 110
 _LONG_LABELS = 75

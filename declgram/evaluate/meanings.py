@@ -7,15 +7,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from declgram.engine.language.listing import Listing
+from declgram.engine.language.syntax import Fact
+from declgram.engine.terms import Term, arguments, predicate_of
 from declgram.errors import DeclgramError
 from declgram.formats.ds import KIND, LEXICAL_ACTION, check_kind
 from declgram.formats.ds.formulas import renumbered
 from declgram.formats.ds.goals import LINKS_APART
 from declgram.formats.ds.trees import finished_trees
-from declgram.language.listing import Listing
-from declgram.language.syntax import Fact
 from declgram.prover import Prover
-from declgram.terms import Term, arguments, predicate_of
 from declgram.vocabulary import Vocabulary
 from declgram.workers import Workplace
 

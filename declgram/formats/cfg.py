@@ -6,15 +6,15 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cfg_writing import bracketed
 from declgram.formats.cursor import refuse_curly_quote, terminal, unquoted, warn_of_underived
 from declgram.formats.kind import START, Kind
 from declgram.formats.slots import Grammar
 from declgram.formats.weights import check_sums, read_weight
-from declgram.language.syntax import Fact, Module, Name
 from declgram.shapes import is_shape
-from declgram.terms import Compound, Predicate, Term, arguments, list_elements, make_list
 
 _TOKEN = re.compile(
     r"""[^\S\n]*(?:

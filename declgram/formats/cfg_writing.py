@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
-from declgram.terms import Term, arguments
+from declgram.engine.terms import Term, arguments
 
 _SPECIAL_IN_NONTERMINAL = re.compile(r"""['"|\[\]#\\\u2192]|(?<=-)>|^%""")
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 from conllu.exceptions import ParseException
 from conllu.parser import DEFAULT_FIELDS, parse_id_value
 
+from declgram.engine.terms import Predicate, arguments, predicate_of
 from declgram.errors import DeclgramError, Place, Source
 from declgram.prover import Prover
-from declgram.terms import Predicate, arguments, predicate_of
 
 PUNCT = "PUNCT"
 EMPTY = "_"

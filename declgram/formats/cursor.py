@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Compound, Term, subterms
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
 from declgram.formats.slots import Span
 from declgram.formats.weights import weight_of
-from declgram.language.syntax import Name
-from declgram.terms import Compound, Term, subterms
 
 EPSILON = "[\u03b5\u03f5]"
 CURLY_QUOTES = "\u2018\u2019\u201a\u201c\u201d\u201e"

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from declgram.engine.language.syntax import Module
+from declgram.engine.terms import Predicate, Term
 from declgram.errors import Source
-from declgram.language.syntax import Module
-from declgram.terms import Predicate, Term
 
 START = Predicate("start", 1)
 

@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator
 from graphlib import CycleError, TopologicalSorter
 from typing import TypeAlias, TypeVar
 
+from declgram.engine.language.syntax import Name
 from declgram.errors import DeclgramError, Place, Source, warn_each
 from declgram.formats.weights import weight_of
-from declgram.language.syntax import Name
 from declgram.lattice import Arc, Lattice
 
 _START = 0

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from declgram.engine.terms import Compound, Term, Var, make_list
 from declgram.errors import DeclgramError, Place, Source
-from declgram.terms import Compound, Term, Var, make_list
 
 MAX_NESTING = 100
 

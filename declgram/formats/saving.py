@@ -9,18 +9,18 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from declgram.engine.language.imports import Importer
+from declgram.engine.language.listing import Listing
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Term, abbreviate
+from declgram.engine.terms.unification import canonical
 from declgram.errors import DeclgramError, DeclgramWarning
 from declgram.files import check_writable, write_atomically
 from declgram.formats.header import header_line, read_header
 from declgram.formats.reading import notation_of, read_grammar
 from declgram.formats.slots import Grammar, Slot
 from declgram.formats.statements import Edit, clause_slot, removal, renaming, statement, weight_slot
-from declgram.language.imports import Importer
-from declgram.language.listing import Listing
-from declgram.language.syntax import Fact, Module, Name
 from declgram.shipped import Located, find_shipped, locate
-from declgram.terms import Term, abbreviate
-from declgram.terms.unification import canonical
 
 Names = str | Path | Sequence[str | Path]
 

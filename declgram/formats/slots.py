@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from declgram.language.syntax import Fact, Module
+from declgram.engine.language.syntax import Fact, Module
 
 Span = tuple[int, int]
 

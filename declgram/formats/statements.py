@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import ClauseSyntax, Fact, Name
+from declgram.engine.terms import Term, show
+from declgram.engine.terms.unification import canonical
 from declgram.errors import Place
 from declgram.formats.slots import Slot
-from declgram.language.syntax import ClauseSyntax, Fact, Name
-from declgram.terms import Term, show
-from declgram.terms.unification import canonical
 
 _QUOTED = r"'(?:[^'\\\n]|\\.|'')*+'"
 _NAME = re.compile(rf"{_QUOTED}|\w+")

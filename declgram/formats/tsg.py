@@ -6,14 +6,14 @@ import re
 from functools import partial
 
 from declgram.derivation.tree import Tree
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Predicate, Term, make_list
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_each, warn_of_undefined
 from declgram.formats.cursor import EPSILON, Cursor, terminal, terminals_in, unquoted
 from declgram.formats.kind import START, Kind
 from declgram.formats.slots import Grammar
 from declgram.formats.treebank import nodes, read_tree, words_of
 from declgram.formats.weights import check_sums
-from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Compound, Predicate, Term, make_list
 
 _BLANK = r"(?:\s+|\#[^\n]*)*"
 _FORM = "A fragment reads (S NP! (VP (V likes) NP!)) [0.5], where NP! is a substitution site."

@@ -6,9 +6,9 @@ import math
 import re
 from collections.abc import Iterable
 
+from declgram.engine.language.syntax import Name
 from declgram.errors import DeclgramError, Place, warn_each
 from declgram.formats.header import read_header
-from declgram.language.syntax import Name
 
 _SUM_TOLERANCE = 1.001e-3  # a third may be written 0.333
 _NUMBER = re.compile(r"\s*\+?([0-9]++\.?[0-9]*+|\.[0-9]+)([eE][-+]?[0-9]+)?\s*")

@@ -18,8 +18,8 @@ import numpy
 
 from declgram import Chart, Derivation, LimitError, Proof
 from declgram.derivation.chart import Step
+from declgram.engine.terms import Term, abbreviate, arguments, order_key, predicate_of
 from declgram.pictures.figures import visible
-from declgram.terms import Term, abbreviate, arguments, order_key, predicate_of
 
 _LONGEST_TERM = 2000  # characters
 _ENTRY_BYTES = 50  # beside its text

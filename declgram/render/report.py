@@ -11,12 +11,12 @@ from decimal import Decimal, DecimalException
 from typing import Any, NamedTuple
 
 from declgram import DeclgramWarning, Derivation, Lattice, Proof, Prover, Tree
+from declgram.engine.forest.weight import PRECISE
+from declgram.engine.terms import show
 from declgram.errors import as_declgram_error, printable
-from declgram.forest.weight import PRECISE
 from declgram.render.drawing import Outline, outline
 from declgram.spellings import near_spellings
 from declgram.strings.gaps import Filler, fillers, opened, path_of
-from declgram.terms import show
 
 DIGITS = 13  # the last few of a double depend on the order of summing, and so on the backend
 Number = bool | int | float | Decimal

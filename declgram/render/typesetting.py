@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 from pygments.token import Comment, Keyword, Name, Number, Operator, Whitespace
 
+from declgram.engine.language.parser import parse_module
+from declgram.engine.language.plain_facts import unquote
+from declgram.engine.language.syntax import RuleSyntax
 from declgram.errors import DeclgramError, Source
-from declgram.language.parser import parse_module
-from declgram.language.plain_facts import unquote
-from declgram.language.syntax import RuleSyntax
 from declgram.pictures import tex
 from declgram.pictures.tex import escaped
 from declgram.render.lexer import BAR, DeclgramLexer

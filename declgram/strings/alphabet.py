@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from declgram.language.goals import map_terms
-from declgram.language.program import VOCABULARY, Program
+from declgram.engine.language.goals import map_terms
+from declgram.engine.language.program import VOCABULARY, Program
+from declgram.engine.terms import Term, is_ground, subterms
 from declgram.lattice import Lattice
 from declgram.prover import Prover
 from declgram.shapes import shapes_of
-from declgram.terms import Term, is_ground, subterms
 
 ANY_OTHER = "<any other word>"  # no word of a text is spelt so, since it holds spaces
 

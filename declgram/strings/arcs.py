@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import cast
 
 from declgram.derivation.chart import Chart
+from declgram.engine.terms import Compound, Term
 from declgram.errors import RefusalError
 from declgram.strings.alphabet import ANY_OTHER
-from declgram.terms import Compound, Term
 
 
 def arc_of(fact: Term) -> tuple[str, int, int] | None:

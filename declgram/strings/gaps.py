@@ -6,13 +6,13 @@ import math
 from typing import NamedTuple
 
 from declgram.derivation.derivation import Derivation
+from declgram.engine.terms import Compound, subterms
 from declgram.lattice import Arc, Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
 from declgram.strings.alphabet import ANY_OTHER, alphabet
 from declgram.strings.arcs import arc_of
 from declgram.strings.safety import check_lattice_safe
-from declgram.terms import Compound, subterms
 from declgram.text import normalise
 
 GAP = "_"

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from declgram.engine.terms import subterms
 from declgram.errors import LimitError
 from declgram.proof import Proof
 from declgram.strings.slots import Slots, lattice_of
 from declgram.strings.unfolding import Unfolding
 from declgram.strings.whole import HERE, Language
 from declgram.strings.word_order import OrderUnknown
-from declgram.terms import subterms
 
 _TRIFLING, _DEAR = 500, 20_000  # items: below the first no waste matters, and above the second trials end
 _WASTEFUL = 10  # items for each that a sentence uses

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from declgram.engine.terms import Compound
 from declgram.errors import LimitError, RefusalError
 from declgram.proof import Proof
 from declgram.prover import Prover
@@ -13,7 +14,6 @@ from declgram.strings.alphabet import ANY_OTHER, alphabet, stand_ins
 from declgram.strings.safety import check_lattice_safe
 from declgram.strings.sink import EVERY_SENTENCE, FIRST, SINK, chain, exits, into_sink, with_sink
 from declgram.strings.trials import for_a_trial
-from declgram.terms import Compound
 
 # The sink is one position, so its items are about as many as the grammar's facts, or else they never end.
 _SINK_ITEMS = 100_000

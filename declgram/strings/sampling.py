@@ -15,6 +15,7 @@ from itertools import accumulate, takewhile
 from random import Random
 
 from declgram.derivation.chart import Chart, Step
+from declgram.engine.terms import order_key
 from declgram.errors import DeclgramError, LimitError, RefusalError, warn
 from declgram.limits import MAX_TERM_SIZE, reporting
 from declgram.prover import Prover
@@ -24,7 +25,6 @@ from declgram.strings.safety import false_claim
 from declgram.strings.slots import Words
 from declgram.strings.whole import Language, language_of
 from declgram.strings.word_order import OrderUnknown, Visit, WordOrder
-from declgram.terms import order_key
 
 _PATIENCE = 300  # draws of the wrong length in a row, before each length gets a forest of its own
 _LONG_PATIENCE = 30_000  # where there is no such way out

@@ -10,12 +10,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from declgram.language.listing import Listing
-from declgram.language.syntax import Fact
+from declgram.engine.language.listing import Listing
+from declgram.engine.language.syntax import Fact
+from declgram.engine.terms import Compound
 from declgram.lattice import Lattice
 from declgram.limits import Limits
 from declgram.prover import Prover
-from declgram.terms import Compound
 from declgram.vocabulary import Vocabulary
 
 SINK, FIRST = 0, 1

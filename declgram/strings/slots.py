@@ -9,12 +9,12 @@ from hashlib import blake2b
 from itertools import product
 from typing import TypeAlias
 
-from declgram.forest.semiring import COUNTS, Semiring
+from declgram.engine.forest.semiring import COUNTS, Semiring
+from declgram.engine.terms import Term
 from declgram.lattice import Lattice
 from declgram.proof import Proof
 from declgram.strings.arcs import arc_of, used_arcs
 from declgram.strings.safety import false_claim
-from declgram.terms import Term
 
 Words: TypeAlias = tuple[str, ...]
 Slots: TypeAlias = Sequence[Sequence[str]]  # for each position, the words that may stand there, sorted

@@ -14,17 +14,17 @@ from functools import cache
 from itertools import product
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from declgram.backends.engine import Deduction
 from declgram.derivation.chart import Chart
-from declgram.forest.forest import Forest
-from declgram.forest.sweeps import PlainSweeps
-from declgram.forest.trimming import trim
+from declgram.engine.backends.engine import Deduction
+from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.sweeps import PlainSweeps
+from declgram.engine.forest.trimming import trim
+from declgram.engine.terms import Compound, Term
 from declgram.limits import Deadline, Limit, LimitMet, Limits, reporting
 from declgram.proof import Proof
 from declgram.strings.arcs import arc_of
 from declgram.strings.slots import Slots
 from declgram.strings.word_order import WordOrder
-from declgram.terms import Compound, Term
 
 Key = TypeVar("Key", bound=Hashable)
 _Symbol: TypeAlias = tuple[int, int]  # a node of the whole forest, and a shape that it takes

@@ -8,8 +8,9 @@ from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple
 
+from declgram.engine.forest.semiring import Semiring
+from declgram.engine.terms import Term
 from declgram.errors import LimitError, warn
-from declgram.forest.semiring import Semiring
 from declgram.lattice import Lattice
 from declgram.proof import Proof
 from declgram.prover import Prover
@@ -18,7 +19,6 @@ from declgram.strings.arcs import arc_of, used_arcs
 from declgram.strings.safety import check_lattice_safe
 from declgram.strings.sink import with_sink
 from declgram.strings.trials import for_a_trial
-from declgram.terms import Term
 from declgram.text import normalise
 
 HERE = -99  # the position: a number that can be told from those that a grammar has for other ends

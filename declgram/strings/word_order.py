@@ -9,19 +9,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from declgram.backends.engine import FaultMet
-from declgram.backends.python.relation import Renaming
-from declgram.backends.python.solver import Database, Solver
 from declgram.derivation.chart import Chart, Step
+from declgram.engine.backends.engine import FaultMet
+from declgram.engine.backends.python.relation import Renaming
+from declgram.engine.backends.python.solver import Database, Solver
+from declgram.engine.language.goals import goal_variables, map_terms
+from declgram.engine.language.program import Rule
+from declgram.engine.terms import Compound, Term, Var, arguments, subterms, variables
+from declgram.engine.terms.unification import canonical, renamed, substitute
 from declgram.errors import RefusalError
-from declgram.language.goals import goal_variables, map_terms
-from declgram.language.program import Rule
 from declgram.limits import Deadline
 from declgram.strings.arcs import arc_of
 from declgram.strings.slots import Words
 from declgram.strings.whole import HERE
-from declgram.terms import Compound, Term, Var, arguments, subterms, variables
-from declgram.terms.unification import canonical, renamed, substitute
 
 # A compound, so that a position still differs from every atom.
 _POSITION = "$position"

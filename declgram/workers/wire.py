@@ -10,8 +10,8 @@ import pickle
 import re
 from typing import Any
 
-from declgram.terms import Compound, Term, Var, subterms
-from declgram.terms.values import numbered
+from declgram.engine.terms import Compound, Term, Var, subterms
+from declgram.engine.terms.values import numbered
 
 _SAFE_DEPTH = 50  # pickle recurses, and a list is as deep as it is long
 _NUMBERED_NAME = re.compile("([A-Z])([0-9]{0,6})")

@@ -12,12 +12,13 @@ from typing import Any
 import click
 
 from declgram import Compound, DeclgramError, Prover, Term
-from declgram.backends.choice import BACKENDS
 from declgram.cli.destination import check_output
 from declgram.cli.output import write_line
 from declgram.cli.progress import LiveProgress
 from declgram.cli.sentences import STANDARD_INPUT, numbered_lines
 from declgram.cli.status import SUCCESS
+from declgram.engine.backends.choice import BACKENDS
+from declgram.engine.terms import show
 from declgram.errors import WrongKindError, printable, warn
 from declgram.learn.checkpoint import Checkpoint, checkpoint_beside, fingerprint
 from declgram.learn.missing_link.categories import Shapes
@@ -28,7 +29,6 @@ from declgram.learn.missing_link.induction import Induction, Lesson
 from declgram.learn.missing_link.learner import BEAM, LONGEST, MAX_LENGTH, Learner
 from declgram.learn.missing_link.model import MAX_ENTRIES, check_model, lexicon_to_save, save_model
 from declgram.learn.training.recipe import Recipe
-from declgram.terms import show
 
 _DEFAULT_RULES = "missing-link/ccg"
 _WORDS_SHOWN = 30

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from declgram.engine.terms import Compound, Predicate, Term
 from declgram.formats.ccg.lexicon import read_ccg
 from declgram.formats.kind import START, Kind
-from declgram.terms import Compound, Predicate, Term
 
 
 def words_of(facts: Iterable[Term]) -> Iterator[str]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
+from declgram.engine.terms import Compound, Term, Var, make_list
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn
-from declgram.terms import Compound, Term, Var, make_list
 
 NAME = re.compile(r"[^\W\d]\w*")
 VARIABLE = "var"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import re
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Term
 from declgram.errors import DeclgramError, Place, Source, warn
 from declgram.formats.ccg.categories import NAME, VARIABLE, Categories
 from declgram.formats.logic import read_formula
 from declgram.formats.slots import Grammar, Span
 from declgram.formats.weights import read_weight
-from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Compound, Term
 
 _LINE = re.compile(r"^[^\S\n]*([^\s#](?:[^\n#]*[^\s#])?)", re.MULTILINE)  # less its comment and outer spaces
 _ARROW = r"(::|[-=]+>|\u2192)"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from declgram.engine.language.program import Program
+from declgram.engine.terms import Predicate, Term, arguments, predicate_of
 from declgram.errors import WrongKindError
 from declgram.formats.ds.lexicon import read_lexicon
 from declgram.formats.kind import Kind
-from declgram.language.program import Program
-from declgram.terms import Predicate, Term, arguments, predicate_of
 
 LEXICAL_ACTION = Predicate("lexical_action", 2)
 

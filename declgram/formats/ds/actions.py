@@ -7,14 +7,14 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Term, Var, arguments, list_elements, make_list, predicate_of, variables
+from declgram.engine.terms.unification import substitute
 from declgram.errors import DeclgramError, Place, did_you_mean
 from declgram.formats.cursor import Cursor
 from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.notation import METAVARIABLE, QUOTED, FormulaReader, Nesting, constant, name_in
 from declgram.formats.ds.types import read_type
-from declgram.language.syntax import Name
-from declgram.terms import Term, Var, arguments, list_elements, make_list, predicate_of, variables
-from declgram.terms.unification import substitute
 
 WORD = rf"{QUOTED}|(?:(?!::)[^\s\[])++"
 ENTRY_AHEAD = rf"(?:{WORD})[^\S\n]*(?:\[[^\]\n]*\][^\S\n]*)?::"

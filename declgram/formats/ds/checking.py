@@ -6,11 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
+from declgram.engine.terms import Term, Var, arguments, is_ground, list_elements, predicate_of
+from declgram.engine.terms.unification import Bindings
 from declgram.errors import DeclgramError, Place
 from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.types import check_type, type_text
-from declgram.terms import Term, Var, arguments, is_ground, list_elements, predicate_of
-from declgram.terms.unification import Bindings
 
 Address = tuple[Term, ...]  # the moves from where the action began, or from a node that is not known
 

@@ -9,13 +9,13 @@ from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
 
+from declgram.engine.terms import Term, arguments
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import Cursor, refuse_curly_quote
 from declgram.formats.ds.formulas import compound, is_operation, reduced, renumbered
 from declgram.formats.ds.notation import FormulaReader, written
 from declgram.formats.ds.trees import FIXED_EDGES, Node, addressed
 from declgram.formats.ds.types import check_type, read_type, type_text
-from declgram.terms import Term, arguments
 from declgram.text import normalise
 
 _ADDRESS = re.compile("0[01L]{0,60}")

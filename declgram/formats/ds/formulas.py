@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 
-from declgram.terms import Compound, Term, arguments, predicate_of, subterms
+from declgram.engine.terms import Compound, Term, arguments, predicate_of, subterms
 
 
 def compound(name: str, *parts: Term) -> Term:

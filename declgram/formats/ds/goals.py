@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from declgram.engine.terms import Term, Var, make_list
 from declgram.errors import Source
 from declgram.formats.ds.corpus import read_meaning
 from declgram.formats.ds.formulas import compound, in_scope, new_variables, replaced
 from declgram.formats.ds.trees import FIXED_EDGES, Node, addressed
-from declgram.terms import Term, Var, make_list
 
 LINKS_APART = "links_apart"  # the fact that turns link evaluation off
 

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Term, Var
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import Cursor, refuse_curly_quote, unquoted
 from declgram.formats.ds.actions import ENTRY_AHEAD, STEPS, TEMPLATE, TEMPLATE_NAME, WORD, ActionReader, Template
 from declgram.formats.ds.checking import check_action
 from declgram.formats.ds.formulas import compound
 from declgram.formats.slots import Grammar
-from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Term, Var
 
 _BLANK = r"(?:\s+|\#[^\n]*)*"
 _ENTRY = "An entry reads `john :: name(john)` or `john [0.5] :: IF ... THEN ... ELSE abort`."

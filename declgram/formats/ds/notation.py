@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import reduce
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Compound, Term, arguments, predicate_of
 from declgram.errors import DeclgramError
 from declgram.formats.cursor import Cursor, refuse_curly_quote, unquoted
 from declgram.formats.ds.formulas import compound, is_operation
-from declgram.language.syntax import Name
-from declgram.terms import Compound, Term, arguments, predicate_of
 
 QUOTED = r"""'(?:[^'\\\n]|\\.)+'|"(?:[^"\\\n]|\\.)+\""""
 METAVARIABLE = r"[A-Z][0-9]*"

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from declgram.derivation.alternatives import alternatives
 from declgram.derivation.chart import Chart
+from declgram.engine.terms import Term, arguments, list_elements, predicate_of
 from declgram.formats.ds.formulas import compound, reduced
-from declgram.terms import Term, arguments, list_elements, predicate_of
 
 FIXED_EDGES: dict[str, Term] = {"0": 0, "1": 1, "L": "link"}
 

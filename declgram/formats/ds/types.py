@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Term, Var, arguments, predicate_of
+from declgram.engine.terms.unification import Bindings, renamed
 from declgram.errors import DeclgramError, Place
 from declgram.formats.cursor import Cursor
 from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.notation import METAVARIABLE, Nesting, written
-from declgram.language.syntax import Name
-from declgram.terms import Term, Var, arguments, predicate_of
-from declgram.terms.unification import Bindings, renamed
 
 _FORM = "Types read: e, t, cn, e>t, e>(e>t). The arrow may also be -> or \u2192."
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from declgram.engine.terms import Term, arguments, list_elements, predicate_of, show
 from declgram.errors import DeclgramError
 from declgram.formats.ds.actions import EDGES
 from declgram.formats.ds.notation import quoted, written
 from declgram.formats.ds.types import type_text
-from declgram.terms import Term, arguments, list_elements, predicate_of, show
 
 _LETTERS = {edge: letter for letter, edge in EDGES.items()}
 _WORDS = {"fresh": "freshput", "reduce": "beta-reduce", "abort": "abort", "bottom": "!", "fixed": "Tn", "formula": "Fo"}

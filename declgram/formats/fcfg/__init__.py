@@ -1,9 +1,9 @@
 """NLTK's `.fcfg` files, as `start/1`, `production/2`, `layout/2` and `computed/1` facts."""
 
+from declgram.engine.terms import Predicate
 from declgram.formats.cfg import words_of
 from declgram.formats.fcfg.productions import read_fcfg
 from declgram.formats.kind import START, Kind
-from declgram.terms import Predicate
 
 KIND = Kind(
     required=(START, Predicate("production", 2), Predicate("layout", 2)),

@@ -10,8 +10,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count
 from typing import cast
 
+from declgram.engine.terms import Compound, Term, Var, is_ground, make_list, make_term, order_key
 from declgram.formats.fcfg.values import FALSE, SLASH, Collection, Structure, Tagged, Value
-from declgram.terms import Compound, Term, Var, is_ground, make_list, make_term, order_key
 
 
 class Layouts:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Var, make_list
 from declgram.errors import Place, Source, warn
 from declgram.formats.cursor import terminal, warn_of_underived
 from declgram.formats.fcfg.layouts import Layouts
@@ -13,9 +15,7 @@ from declgram.formats.fcfg.structures import StructureReader
 from declgram.formats.fcfg.values import Structure, Value
 from declgram.formats.slots import Grammar, Span
 from declgram.formats.weights import read_weight
-from declgram.language.syntax import Fact, Module, Name
 from declgram.limits import MAX_TERM_SIZE
-from declgram.terms import Compound, Var, make_list
 
 _BLANK_LINES = re.compile(r"(?:\s+|#.*)*+")
 _LINE_END = re.compile(r"[#\n]|\Z")

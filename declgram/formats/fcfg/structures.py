@@ -5,12 +5,12 @@ from __future__ import annotations
 import re
 from itertools import takewhile
 
+from declgram.engine.terms import Compound, Term, Var
+from declgram.engine.terms.values import INTEGER_RANGE
 from declgram.errors import DeclgramError, Source
 from declgram.formats.fcfg.scanner import SPACE, Scanner, token
 from declgram.formats.fcfg.values import FALSE, SLASH, TRUE, TYPE, Collection, Nested, Structure, Tagged, Value
 from declgram.formats.logic import read_formula
-from declgram.terms import Compound, Term, Var
-from declgram.terms.values import INTEGER_RANGE
 
 MAX_NESTING = 50
 

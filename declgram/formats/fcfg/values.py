@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from declgram.terms import Term
+from declgram.engine.terms import Term
 
 TYPE, SLASH = "*type*", "*slash*"  # NLTK's names for what stands before the brackets and after them
 TRUE, FALSE = "True", "False"

@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from declgram.engine.terms import Predicate
 from declgram.formats.cursor import terminals_in
 from declgram.formats.kind import START, Kind
 from declgram.formats.mcfg.grammar import read_mcfg
-from declgram.terms import Predicate
 
 KIND = Kind(
     required=(START, Predicate("production", 3)),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, make_list
 from declgram.errors import DeclgramError, Place, Source, did_you_mean
 from declgram.formats.cursor import Cursor, warn_of_underived
 from declgram.formats.mcfg.notations import (
@@ -18,8 +20,6 @@ from declgram.formats.mcfg.notations import (
 )
 from declgram.formats.slots import Grammar
 from declgram.formats.weights import check_sums
-from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Compound, make_list
 
 
 def read_mcfg(source: Source) -> Module:

@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Compound, Term
 from declgram.errors import DeclgramError, Place
 from declgram.formats.cursor import EPSILON, Cursor
 from declgram.formats.slots import Span, in_brackets
 from declgram.formats.weights import weight_of
-from declgram.language.syntax import Name
-from declgram.terms import Compound, Term
 
 BLANK = r"(?:[^\S\n]+|\#[^\n]*|\(\*[\s\S]*?\*\)|\\[^\S\n]*\n)*"
 SYMBOL = r"""(?!['\u2018\u201c])(?:-++(?!>)|(?!<-|:-)[^\s()\[\],;"#%\\|\u2190\u2192-])+"""

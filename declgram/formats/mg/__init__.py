@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from declgram.engine.terms import Compound, Predicate, Term, arguments, list_elements, predicate_of
 from declgram.formats.kind import START, Kind
 from declgram.formats.mg.plain import read_mg
 from declgram.formats.mg.prolog import read_prolog
-from declgram.terms import Compound, Predicate, Term, arguments, list_elements, predicate_of
 
 _ENTRY, _ADJOIN = Predicate("entry", 2), Predicate("adjoin", 3)
 _RULES_FOR = {"incorporate": "mg/head-movement", "hop": "mg/affix-hopping"}

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Fact, Name
+from declgram.engine.terms import Compound, Term, make_list
 from declgram.errors import DeclgramError, Place, Source, Undefined, warn_of_undefined
 from declgram.formats.slots import Grammar, Span, in_brackets
-from declgram.language.syntax import Fact, Name
-from declgram.terms import Compound, Term, make_list
 
 # From the marks before and after a name to its functor, and the side that the marks give, if any.
 _MARKS = {

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 
+from declgram.engine.language.syntax import Module, Name
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import CURLY_QUOTES, refuse_curly_quote
 from declgram.formats.mg.lexicon import FEATURES, Feature, Lexicon, Weighing
 from declgram.formats.weights import read_weight
-from declgram.language.syntax import Module, Name
 
 _TOKEN = re.compile(
     r"""(?P<quoted> "[^"\n]*" | '[^'\s]*' ) (?= \s | :: | \Z )

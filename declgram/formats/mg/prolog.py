@@ -11,11 +11,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
+from declgram.engine.language.syntax import Module, Name
 from declgram.errors import DeclgramError, Place, Source, warn
 from declgram.formats.cursor import refuse_curly_quote
 from declgram.formats.mg.lexicon import Feature, Lexicon, Weighing
 from declgram.formats.weights import read_weight
-from declgram.language.syntax import Module, Name
 
 _TOKEN = re.compile(
     r"""(?P<weight> /\*\s*weight\s+(?P<number>[^\s*]+)\s*\*/ (?= \s*\. (?: \s | % | \Z ) ) )

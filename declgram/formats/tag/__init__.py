@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from declgram.engine.terms import Predicate
 from declgram.formats.cursor import terminals_in
 from declgram.formats.kind import START, Kind
 from declgram.formats.tag.facts import read_tag
-from declgram.terms import Predicate
 
 KIND = Kind(
     required=(START, Predicate("inner", 3), Predicate("adjunction", 2)),

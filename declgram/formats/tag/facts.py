@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import partial
 
+from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.terms import Compound, Term, make_list
 from declgram.errors import DeclgramError, LimitError, Place, Source, did_you_mean, warn_each
 from declgram.formats.slots import Grammar, Slot, in_brackets
 from declgram.formats.tag.syntax import FORM, NO_TREE, Node, Role, TagFile
 from declgram.formats.weights import check_sums
-from declgram.language.syntax import Fact, Module, Name
-from declgram.terms import Compound, Term, make_list
 
 _Choices = list[tuple[Name, float | None]]
 _MAX_ATTACHMENTS = 1_000_000

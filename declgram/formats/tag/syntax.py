@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
+from declgram.engine.language.syntax import Name
+from declgram.engine.terms import Term
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cursor import EPSILON, Cursor, terminal
 from declgram.formats.slots import Span
-from declgram.language.syntax import Name
-from declgram.terms import Term
 
 FORM = "A tree reads: likes: (S NP! (VP (V likes) NP!))  or  often: (VP (Adv often) VP*)"
 NO_TREE = "none"

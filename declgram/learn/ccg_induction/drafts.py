@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from declgram import Compound, Prover, Term
+from declgram.engine.terms import Predicate
 from declgram.errors import WrongKindError
 from declgram.formats.conllu import READS
 from declgram.formats.header import header_line
@@ -16,7 +17,6 @@ from declgram.learn.ccg_induction.seeds import Seeds
 from declgram.learn.ccg_induction.setup import Setup, read_rules
 from declgram.learn.training import Recipe
 from declgram.shipped import find_shipped, locate
-from declgram.terms import Predicate
 
 LEXICAL = Predicate("lexical", 2)
 _UNIVERSALS = "ccg/induction/universals"

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from declgram import DeclgramError
-from declgram.backends.choice import steady
+from declgram.engine.backends.choice import steady
 from declgram.formats import conllu
 from declgram.learn.ccg_induction.drafts import Drafts
 from declgram.learn.ccg_induction.lexicon import Round, Rounds

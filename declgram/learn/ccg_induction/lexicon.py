@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from declgram import Compound, LimitError, Term
-from declgram.language.values import read_literal
+from declgram.engine.language.values import read_literal
+from declgram.engine.terms import Predicate, arguments, order_key, predicate_of, show
 from declgram.learn.ccg_induction.drafts import LEXICAL, Drafts
 from declgram.learn.ccg_induction.seeds import SEED, stated
 from declgram.learn.checkpoint import Checkpoint, fingerprint
 from declgram.learn.training import Recipe
 from declgram.learn.training.passes import OnProgress
-from declgram.terms import Predicate, arguments, order_key, predicate_of, show
 from declgram.workers import Pool, Workplace
 
 _CANDIDATE = Predicate("candidate", 2)

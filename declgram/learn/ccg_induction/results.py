@@ -9,13 +9,13 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from declgram import Compound, Term
-from declgram.language.program import VOCABULARY
+from declgram.engine.language.program import VOCABULARY
+from declgram.engine.terms import arguments, order_key, predicate_of, show
 from declgram.learn.ccg_induction.drafts import LEXICAL, Drafts
 from declgram.learn.ccg_induction.lexicon import Round
 from declgram.learn.ccg_induction.seeds import Seeds
 from declgram.learn.ccg_induction.setup import Setup
 from declgram.learn.training import Trained
-from declgram.terms import arguments, order_key, predicate_of, show
 
 _SHOWN, _LEAST_SHARE = 4, 0.01
 

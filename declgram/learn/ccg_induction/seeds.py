@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from declgram import DeclgramError, Term
+from declgram.engine.terms import Predicate, arguments, predicate_of
 from declgram.formats.conllu import EMPTY, TAG_COLUMNS, Sentence
 from declgram.learn.ccg_induction.setup import Setup, read_rules, shipped_rules
-from declgram.terms import Predicate, arguments, predicate_of
 
 SEED = Predicate("seed", 2)
 _CLASS = Predicate("class", 2)

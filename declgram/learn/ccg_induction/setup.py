@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from declgram import DeclgramError, Limits
+from declgram.engine.language.imports import Importer
 from declgram.formats.conllu import TAG_COLUMNS
-from declgram.language.imports import Importer
 from declgram.learn.training import Settings
 from declgram.shipped import locate
 

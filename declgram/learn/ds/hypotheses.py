@@ -6,16 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
-from declgram.backends.choice import steady
+from declgram.engine.backends.choice import steady
+from declgram.engine.forest.kept import KeptForest
+from declgram.engine.terms import Predicate, Term, arguments, predicate_of
 from declgram.errors import DeclgramError, LimitError, WrongKindError
-from declgram.forest.kept import KeptForest
 from declgram.formats.ds.corpus import Example
 from declgram.formats.ds.goals import goal_tree
 from declgram.learn.ds.shared import SharedActions
 from declgram.limits import Limits
 from declgram.loading import load
 from declgram.prover import Prover
-from declgram.terms import Predicate, Term, arguments, predicate_of
 
 RULES = "ds/induction"
 

@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
+from declgram.engine.language.imports import Importer
+from declgram.engine.terms import Term, arguments, list_elements, make_list, order_key
 from declgram.formats.ds.formulas import compound
 from declgram.formats.ds.writing import entry_text
 from declgram.formats.header import header_line
 from declgram.formats.statements import statement
-from declgram.language.imports import Importer
 from declgram.learn.ds.hypotheses import Distributions
 from declgram.learn.ds.shared import Run, SharedActions
 from declgram.shipped import locate
-from declgram.terms import Term, arguments, list_elements, make_list, order_key
 
 # Every action that is kept multiplies the partial trees of a parse, so the long tail goes unless it is asked for.
 _USUAL_TOP, _ALWAYS_KEPT = 3, 0.1

@@ -6,7 +6,7 @@ from itertools import dropwhile, takewhile
 from typing import NamedTuple, TypeVar
 
 from declgram.derivation.chart import Chart
-from declgram.terms import Term, arguments, list_elements, predicate_of
+from declgram.engine.terms import Term, arguments, list_elements, predicate_of
 
 Key = TypeVar("Key")
 

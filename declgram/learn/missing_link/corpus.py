@@ -9,10 +9,10 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from declgram import DeclgramError, Prover, Term
+from declgram.engine.language.parser import parse_term
+from declgram.engine.terms import arguments, is_ground
 from declgram.errors import LimitError, warn_each
-from declgram.language.parser import parse_term
 from declgram.learn.missing_link.formalism import Formalism
-from declgram.terms import arguments, is_ground
 
 _MARK = "::"
 

@@ -10,9 +10,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple, TypeAlias
 
 from declgram import Compound, DeclgramError, Prover, Term
+from declgram.engine.terms import Predicate, arguments, is_ground, make_term, numbered
 from declgram.learn.missing_link.categories import Shapes
 from declgram.learn.missing_link.steps import Answer, Step, steps_of
-from declgram.terms import Predicate, arguments, is_ground, make_term, numbered
 
 UNKNOWN = -1  # in place of a shape: the paper's null element
 

@@ -6,13 +6,13 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from declgram import DeclgramError, Prover
+from declgram.engine.terms import Predicate, abbreviate, arguments, is_ground
 from declgram.learn.missing_link.categories import Category
 from declgram.learn.missing_link.cells import Cell, Confidences, add, resolve_all
 from declgram.learn.missing_link.formalism import Formalism
 from declgram.learn.missing_link.learning import Learning
 from declgram.learn.missing_link.parsing import Parse
 from declgram.learn.missing_link.store import Store
-from declgram.terms import Predicate, abbreviate, arguments, is_ground
 
 BEAM = 50
 MAX_LENGTH = 10

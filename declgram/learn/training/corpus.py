@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Self
 
 from declgram import Compound, DeclgramError, Lattice
-from declgram.language.values import Facts
-from declgram.terms.unification import canonical
+from declgram.engine.language.values import Facts
+from declgram.engine.terms.unification import canonical
 from declgram.workers.crew import Worker
 from declgram.workers.wire import pack
 

@@ -10,11 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from declgram import Prover, Term
+from declgram.engine.terms import is_ground, predicate_of, show
+from declgram.engine.terms.unification import Bindings, renamed
 from declgram.errors import as_declgram_error
 from declgram.learn.training.corpus import Entry
 from declgram.spellings import near_spellings
-from declgram.terms import is_ground, predicate_of, show
-from declgram.terms.unification import Bindings, renamed
 from declgram.workers.wire import unpack
 
 if TYPE_CHECKING:

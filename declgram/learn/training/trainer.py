@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from declgram import DeclgramError, Lattice, Prover
-from declgram.backends.choice import steady
+from declgram.engine.backends.choice import steady
 from declgram.extras import require
 from declgram.learn.checkpoint import Checkpoint, fingerprint
 from declgram.learn.training.climbing import Climb

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 
 from declgram.derivation.tree import Tree
+from declgram.engine.terms import Compound, Term
 from declgram.errors import DeclgramError
 from declgram.formats.treebank import nodes, word_under
-from declgram.terms import Compound, Term
 
 
 class Symbols:

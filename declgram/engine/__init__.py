@@ -1,0 +1,1 @@
+"""The engine: from rule files to values and derivations. It knows no formalism."""

@@ -1,0 +1,104 @@
+"""Starts the backend that was asked for. `auto` begins in Python, and goes native once the job proves large."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Mapping
+
+from declgram.engine.backends.engine import Deduction, Engine
+from declgram.engine.backends.python.engine import PythonEngine
+from declgram.engine.forest.weight import Weight, Weights
+from declgram.engine.planner.plan import Plan
+from declgram.engine.terms import Predicate, Term
+from declgram.errors import DeclgramError, did_you_mean, warn
+from declgram.limits import Deadline, Limits
+
+BACKENDS = ("auto", "native", "python", "prolog")
+_FASTEST = "fastest"  # native, or python if nothing compiles
+_FEW_FACTS = 1_000
+_PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
+
+
+def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
+    if backend == _FASTEST or (backend == "auto" and limits.beam):
+        return _fastest(plan, limits)
+    if backend == "auto":
+        return _AutoEngine(plan, limits)
+    if backend in ("python", "prolog") and limits.beam:
+        warn(f"the {backend} backend has no beam, so it finds every derivation", None, "Use the native backend.")
+    if backend == "python":
+        return PythonEngine(plan, limits)
+    if backend == "native":
+        from declgram.engine.backends.native.engine import NativeEngine
+
+        return NativeEngine(plan, limits)
+    if backend == "prolog":
+        from declgram.engine.backends.prolog.engine import PrologEngine
+
+        return PrologEngine(plan, limits)
+    advice = did_you_mean(backend, BACKENDS) or f"Choose from {', '.join(BACKENDS)}."
+    raise DeclgramError(f"there is no backend {backend}", None, advice)
+
+
+def steady(backend: str) -> str:
+    """`auto` changes backend by the clock, and with it the last digits of sums. This names one that stays."""
+    return _FASTEST if backend == "auto" else backend
+
+
+class _OutOfPatience(Exception):
+    pass
+
+
+class _Trial(Deadline):
+    """A timeout, and an earlier moment at which to give up on Python."""
+
+    def __init__(self, timeout: float | None, patience: float) -> None:
+        super().__init__(timeout)
+        self._give_up = time.monotonic() + patience
+
+    def check(self) -> None:
+        super().check()
+        if time.monotonic() > self._give_up:
+            raise _OutOfPatience
+
+
+class _AutoEngine:
+    def __init__(self, plan: Plan, limits: Limits) -> None:
+        from declgram.engine.backends.native.compiler import compilers
+
+        self._plan = plan
+        self._limits = limits
+        self._patience = _PATIENCE
+        if len(plan.program.facts.written) > _FEW_FACTS or not compilers():
+            self._engine = _fastest(self._plan, self._limits)
+            return
+        try:
+            self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience))
+        except _OutOfPatience:
+            self._engine = _fastest(self._plan, self._limits)
+
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        return self._engine.fold(facts, semiring)
+
+    def marginals(self, facts: Mapping[Term, float], late: int) -> Weights | None:
+        return self._engine.marginals(facts, late)
+
+    def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
+        started = time.monotonic()
+        try:
+            return self._engine.deduce(facts, also)
+        except _OutOfPatience:
+            self._engine = _fastest(self._plan, self._limits)
+            return self._engine.deduce(facts, also)
+        finally:
+            self._patience -= time.monotonic() - started
+
+
+def _fastest(plan: Plan, limits: Limits) -> Engine:
+    from declgram.engine.backends.native.compiler import CannotCompile
+
+    try:
+        return start_engine("native", plan, limits)
+    except CannotCompile as error:
+        warn(f"{error.cause}, so the slow python backend is used", None, error.advice)
+        return PythonEngine(plan, limits)

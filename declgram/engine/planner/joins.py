@@ -1,0 +1,121 @@
+"""Orders a rule's literals for each trigger: the most selective lookup first, and tests as soon as they can run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from declgram.engine.language.goals import Findall, Goal, Not, Primitive, binds_nothing, goal_variables
+from declgram.engine.planner.groundness import Ground, Groundness
+from declgram.engine.planner.mobility import InOrder, Mobility, analyse, literal_variables
+from declgram.engine.planner.plan import Action, Join, Lookup, PreparedRule, Solve, Stage, Unifiable, Unify
+from declgram.engine.planner.stages import can_trigger
+from declgram.engine.planner.traits import Traits
+from declgram.engine.terms import Predicate, Var, arguments, variables
+from declgram.engine.terms.unification import replace
+
+# Orders of magnitude, the same for every grammar.
+_ROUGH_SIZE = {Stage.SENTENCE_FACTS: 30, Stage.GRAMMAR_FACTS: 1e3, Stage.GRAMMAR_ITEMS: 1e3, Stage.SENTENCE_ITEMS: 1e5}
+
+
+class JoinPlanner:
+    def __init__(self, traits: Traits, stages: Mapping[Predicate, frozenset[Stage]], groundness: Groundness) -> None:
+        self._traits = traits
+        self._stages = stages
+        self._groundness = groundness
+
+    def joins(self, number: int, rule: PreparedRule) -> Iterator[Join]:
+        mobility = analyse(rule, self._groundness)
+        for position, trigger in enumerate(rule.lookups):
+            if can_trigger(trigger, rule, self._stages, self._traits):
+                earlier = [other for other in rule.lookups[:position] if other.predicate == trigger.predicate]
+                first, *actions = self._actions(rule, trigger, mobility, earlier)
+                assert isinstance(first, Lookup)
+                yield Join(
+                    number, first, (*actions, *rule.open_facts), rule.conclusion, self._may_repeat(rule, actions)
+                )
+
+    def _actions(self, rule: PreparedRule, trigger: Lookup, mobility: Mobility, earlier: list[Lookup]) -> list[Action]:
+        """The trigger, and then what to do with it."""
+        free = [lookup for lookup in mobility.free if lookup is not trigger]
+        trigger, in_order = _detach(trigger, mobility.in_order)
+        actions: list[Action] = []
+        seen: set[Var] = set()
+        ground: Ground = frozenset()
+
+        def add(literal: Lookup | Goal, action: Action) -> None:
+            nonlocal ground
+            if isinstance(action, Lookup):
+                action = action._replace(skip_trigger=any(literal is other for other in earlier))
+            actions.append(action)
+            ground = self._groundness.after([literal], ground)
+            seen.update(literal_variables(literal))
+
+        add(trigger, trigger)
+        untried = [each for each in in_order if each.needs is not None]
+        while free:
+            for each in [each for each in untried if ground.issuperset(each.needs or ())]:
+                untried = [other for other in untried if other is not each]
+                if not isinstance(each.condition, Lookup):
+                    action = self._condition(each.condition, ground, set())
+                    actions.append(action._replace(early=True) if isinstance(action, Solve) else action)
+            best = free.pop(min(range(len(free)), key=lambda index: self._fan_out(free[index], seen)))
+            add(best, best)
+        for index, (condition, _, _) in enumerate(in_order):
+            needed = seen | set(variables(rule.conclusion, *(term for term, _ in rule.open_facts)))
+            needed.update(v for later in in_order[index + 1 :] for v in literal_variables(later.condition))
+            add(condition, condition if isinstance(condition, Lookup) else self._condition(condition, ground, needed))
+        return actions
+
+    def _fan_out(self, lookup: Lookup, seen: set[Var]) -> float:
+        """A guess at the logarithm of the number of matches."""
+        own = variables(lookup.term)
+        if lookup.predicate in self._traits.single or not own:
+            return 0.0
+        size = max(_ROUGH_SIZE[stage] for stage in self._stages[lookup.predicate])
+        unknown = sum(variable not in seen for variable in own)
+        cross_product = max(_ROUGH_SIZE.values()) if unknown == len(own) else 1  # after every lookup that has a key
+        return math.log(size) * unknown / len(own) + math.log(cross_product)
+
+    def _condition(self, goal: Goal, ground: Ground, needed: set[Var]) -> Action:
+        expected, inner = True, goal
+        while isinstance(inner, Not) and len(inner.body) == 1:
+            expected, inner = not expected, inner.body[0]
+        if isinstance(inner, Primitive) and len(inner.args) == 2:
+            left, right = inner.args
+            if inner is goal and inner.name == "=":
+                return Unify(left, right)
+            if inner.name in ("=", "\\=") or (
+                inner.name in ("==", "\\==") and ground.issuperset(variables(left, right))
+            ):
+                return Unifiable(left, right, expected != inner.name.startswith("\\"))
+        if binds_nothing(goal):
+            return Solve(goal)
+        bindable = variables(goal.result) if isinstance(goal, Findall) else goal_variables(goal)
+        outputs = tuple(variable for variable in bindable if variable in needed and variable not in ground)
+        return Solve(goal, outputs, self._groundness.after([goal], ground).intersection(outputs))
+
+    def _may_repeat(self, rule: PreparedRule, actions: Sequence[Action]) -> bool:
+        """A step cannot repeat if its antecedents and conclusion tell which answer each condition gave."""
+        told = self._groundness.after(rule.antecedents, frozenset()).union(
+            variables(rule.conclusion, *(term for term, _ in rule.open_facts))
+        )
+        for condition in rule.conditions:
+            if isinstance(condition, Lookup) and not (
+                self._groundness.is_ground_relation(condition.predicate)
+                and told.issuperset(variables(*arguments(condition.term)))
+            ):
+                return True
+        return any(
+            isinstance(action, Solve) and not (told & action.grounded).issuperset(action.outputs) for action in actions
+        )
+
+
+def _detach(trigger: Lookup, in_order: list[InOrder]) -> tuple[Lookup, list[InOrder]]:
+    """A trigger must run first. If it may not move, it runs on stand-ins, and equations take its written place."""
+    for index, (condition, pinned, _) in enumerate(in_order):
+        if condition is trigger:
+            stand_ins = {v: Var(v.name + "_") for v in variables(trigger.term) if v in pinned}
+            equations = [InOrder(Primitive("=", pair), pinned, None) for pair in stand_ins.items()]
+            return Lookup(replace(trigger.term, stand_ins)), [*in_order[:index], *equations, *in_order[index + 1 :]]
+    return trigger, in_order
