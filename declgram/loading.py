@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from declgram import cache
 from declgram.engine.language.imports import Importer
 from declgram.engine.language.linker import link
 from declgram.engine.language.program import GOALS, VOCABULARY
@@ -58,7 +59,14 @@ def load(
         program = link(modules, kind.facts, dropped)
         has_shapes = any(ANY_SHAPE.removesuffix(">") in each.source.text for each in modules)
         files = list(dict.fromkeys([file.path.resolve(), *importer.paths]))
-        return Prover(program, Vocabulary(program, words, kind.words_of, has_shapes), backend, limits, files)
+        vocabulary = Vocabulary(program, words, kind.words_of, has_shapes)
+        return Prover(program, vocabulary, backend, limits, files, _fingerprint(modules, dropped))
+
+
+def _fingerprint(modules: Sequence[Module], dropped: Sequence[str]) -> str:
+    """Names the program by all that it was made from, so that what is compiled for it can be cached."""
+    texts = (text for module in modules for text in (Path(module.source.name).suffix, module.source.text))
+    return cache.digest(*(text.encode("utf-8", "surrogatepass") for text in (repr(dropped), *texts)))
 
 
 def _stated_facts(modules: Sequence[Module]) -> list[Term]:

@@ -36,9 +36,16 @@ class Prover:
     """Made by `declgram.load`. Several threads may share one; they take turns to deduce."""
 
     def __init__(
-        self, program: Program, vocabulary: Vocabulary, backend: str, limits: Limits, files: Sequence[Path] = ()
+        self,
+        program: Program,
+        vocabulary: Vocabulary,
+        backend: str,
+        limits: Limits,
+        files: Sequence[Path] = (),
+        fingerprint: str | None = None,
     ) -> None:
         self.files = tuple(files)
+        self._fingerprint = fingerprint
         self._program = program
         self._vocabulary = vocabulary
         self._backend = backend
@@ -52,7 +59,7 @@ class Prover:
 
     def __reduce__(self) -> tuple[type[Prover], tuple[object, ...]]:
         """A copy for a worker starts its own engine."""
-        return Prover, (self._program, self._vocabulary, self._backend, self._limits, self.files)
+        return Prover, (self._program, self._vocabulary, self._backend, self._limits, self.files, self._fingerprint)
 
     @property
     def backend(self) -> str:
@@ -141,7 +148,7 @@ class Prover:
         return Prover(program, vocabulary, self._backend, self._limits, self.files)
 
     def with_limits(self, limits: Limits) -> Prover:
-        return Prover(self._program, self._vocabulary, self._backend, limits, self.files)
+        return Prover(self._program, self._vocabulary, self._backend, limits, self.files, self._fingerprint)
 
     def log_marginals(self, lattice: Lattice, arcs: Sequence[tuple[str, int, int]]) -> list[float]:
         """For each of these arcs of the lattice, the logarithm of its inside times its outside value.
