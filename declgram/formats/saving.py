@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -11,18 +12,22 @@ from pathlib import Path
 
 from declgram.engine.language.imports import Importer
 from declgram.engine.language.listing import Listing
-from declgram.engine.language.syntax import Fact, Module, Name
+from declgram.engine.language.syntax import ClauseSyntax, Fact, Module, Name
 from declgram.engine.terms import Term, abbreviate
 from declgram.engine.terms.unification import canonical
-from declgram.errors import DeclgramError, DeclgramWarning
+from declgram.errors import DeclgramError, DeclgramWarning, Place
 from declgram.files import check_writable, write_atomically
 from declgram.formats.header import header_line, read_header
 from declgram.formats.reading import notation_of, read_grammar
 from declgram.formats.slots import Grammar, Slot
-from declgram.formats.statements import Edit, clause_slot, removal, renaming, statement, weight_slot
+from declgram.formats.statements import Edit, removal, renaming, statement
 from declgram.shipped import Located, find_shipped, locate
 
 Names = str | Path | Sequence[str | Path]
+
+_UP_TO_WEIGHT = r"(?:'(?:[^'\\\n]|\\.|'')*+'|#.*|@[<>=]|[^@])*+@"
+_BLANKS = r"(?:\s|#.*)*+"
+_WEIGHT = re.compile(rf"{_UP_TO_WEIGHT}{_BLANKS}((?:{_BLANKS}(?:[0-9]\.[0-9]|[^.\s#]))++)")
 
 
 def check_savable(grammar: str | Path, out: str | Path, rules: Names = ()) -> None:
@@ -114,7 +119,7 @@ class _Draft:
         self._fill(slots, weights)
         for fact in self._module.reweighings:
             if fact.place and (term := canonical(fact.term)) in weights:
-                self._fill([weight_slot(fact, fact.place)], {term: weights[term]})
+                self._fill([_weight_slot(fact, fact.place)], {term: weights[term]})
         listings = Counter(canonical(fact.term) for fact in listed)
         filled = Counter(term for slot in slots for term in _terms(slot))
         own, foreign = _reweighed([self._module]), _reweighed(self._others)
@@ -143,7 +148,7 @@ class _Draft:
         own = trained(self._format.slots)
         if self._format.weighs_all_or_none and own:
             own = self._format.slots
-        return own + trained(clause_slot(clause) for clause in self._module.clauses if not clause.body)
+        return own + trained(_clause_slot(clause) for clause in self._module.clauses if not clause.body)
 
     def _fill(self, slots: Iterable[Slot], weights: Mapping[Term, float]) -> None:
         """The weights of a repeated fact add, so its first slot gets all and the others nothing."""
@@ -181,6 +186,20 @@ def _checked(weights: Iterable[tuple[Term, float]]) -> dict[Term, float]:
             raise DeclgramError(cause, None, "A weight is a finite number that is not negative.")
         checked.setdefault(canonical(term), abs(float(weight)))  # neither NumPy's spelling nor -0.0
     return checked
+
+
+def _clause_slot(clause: ClauseSyntax) -> Slot:
+    fact = Fact(clause.head.term, clause.weight, clause.head.place)
+    if clause.weight_at is None:
+        return Slot((fact,), clause.end, clause.end, repr, " @ %s")
+    return _weight_slot(fact, clause.head.place._replace(offset=clause.weight_at))
+
+
+def _weight_slot(fact: Fact, place: Place) -> Slot:
+    """The slot of the first weight after `place`. It spans a whole expression, such as `1/3`."""
+    found = _WEIGHT.match(place.source.text, place.offset)
+    assert found
+    return Slot((fact,), *found.span(1), repr)
 
 
 def _terms(slot: Slot) -> list[Term]:

@@ -12,9 +12,9 @@ from declgram.engine.forest.forest import Forest
 from declgram.engine.forest.sweeps import Sweeps
 from declgram.engine.forest.weight import Weight, Weights
 from declgram.engine.language.resolver import PRELUDE
-from declgram.engine.planner.plan import Plan
-from declgram.engine.terms import NIL, Predicate, Term, abbreviate, arguments
-from declgram.engine.terms.unification import canonical
+from declgram.engine.planner.plan import Factor, Plan
+from declgram.engine.terms import NIL, Predicate, Term, abbreviate, arguments, predicate_of
+from declgram.engine.terms.unification import canonical, replace
 from declgram.errors import DeclgramError, LimitError, Place, RefusalError
 from declgram.limits import Limit, LimitMet, Limits
 
@@ -72,6 +72,7 @@ class Fault(IntEnum):
     OVERFLOW = 25
     UNDEFINED = 26
     OPEN_FACT_UNBOUND = 27
+    NEGATIVE_WEIGHT = 28
 
 
 _FAULTS = {
@@ -86,6 +87,7 @@ _FAULTS = {
         "an open parameter still holds a variable",
         "Bind it by the other antecedents or by a condition.",
     ),
+    Fault.NEGATIVE_WEIGHT: ("the result is negative", "A weight is finite and not negative. Test for this case first."),
 }
 
 
@@ -131,7 +133,21 @@ def explain_stop(stop: LimitMet | FaultMet | Refused, wreckage: Wreckage, plan: 
     if isinstance(stop, LimitMet):
         return _runaway(stop, wreckage, plan, limits)
     assert wreckage.rule is not None
-    return stop.error(f"the rule {plan.rules[wreckage.rule].name}", plan.rules[wreckage.rule].place)
+    rule = plan.rules[wreckage.rule]
+    if rule.factor and (weight := _failed_weight(stop, rule.factor)) is not None:
+        written = abbreviate(rule.factor.expression)
+        return FaultMet(stop.fault, weight).error(f"the weight {written} of the rule {rule.name}", rule.place)
+    return stop.error(f"the rule {rule.name}", rule.place)
+
+
+def _failed_weight(stop: FaultMet, factor: Factor) -> Term | None:
+    """The rule's weight with the values of its variables, if that is what went wrong."""
+    if stop.culprit is None:
+        return None
+    if stop.fault == Fault.NEGATIVE_WEIGHT:
+        return replace(factor.expression, dict(zip(factor.inputs, arguments(stop.culprit), strict=False)))
+    is_unwritten = stop.place is None and predicate_of(stop.culprit) == ("is", 2)  # a written `is` has a place
+    return arguments(stop.culprit)[1] if is_unwritten and stop.fault != Fault.OPEN_FACT_UNBOUND else None
 
 
 def _refusal(stop: Refused, plan: Plan) -> RefusalError:

@@ -27,6 +27,7 @@ from declgram.engine.language.syntax import (
     RefusalSyntax,
     RuleSyntax,
 )
+from declgram.engine.language.weights import constant_weight
 from declgram.engine.terms import NIL, Compound, Float, Var, make_list
 from declgram.engine.terms.values import INTEGER_RANGE
 from declgram.errors import DeclgramError, Place, Source, did_you_mean, warn
@@ -74,9 +75,19 @@ class _Builder(Transformer[Token, Any]):
 
     # Statements
 
-    def rule(self, name: Token, above: list[Phrase] | None, where: list[Phrase] | None, conclusion: Phrase) -> None:
+    def rule(
+        self,
+        name: Token,
+        above: list[Phrase] | None,
+        where: list[Phrase] | None,
+        conclusion: Phrase,
+        _at: Token | None,
+        weight: Phrase | None,
+    ) -> None:
         label = Name(unquote(name[:-1].rstrip()), self._place(name))
-        self._module.rules.append(RuleSyntax(label, above or [], where or [], _literal(conclusion, "conclusion")))
+        self._module.rules.append(
+            RuleSyntax(label, above or [], where or [], _literal(conclusion, "conclusion"), weight)
+        )
         self._close_scope()
 
     def clause(self, head: Phrase, body: Phrase) -> None:
@@ -84,7 +95,7 @@ class _Builder(Transformer[Token, Any]):
         self._close_scope()
 
     def fact(self, head: Phrase, at: Token | None, weight: Phrase | None, stop: Token) -> None:
-        value, weight_at = (_weight(weight), at.start_pos) if at and weight else (None, None)
+        value, weight_at = (constant_weight(weight), at.start_pos) if at and weight else (None, None)
         self._module.clauses.append(ClauseSyntax(_literal(head, "fact"), None, value, weight_at, stop.start_pos or 0))
         self._close_scope()
 
@@ -131,21 +142,21 @@ class _Builder(Transformer[Token, Any]):
     ) -> None:
         if default and not is_open:
             raise DeclgramError("only an open parameter has a default", default.place, "Write `open parameter`.")
-        weight = _weight(default) if default else 1.0 if is_open else None
+        weight = constant_weight(default) if default else 1.0 if is_open else None
         self._module.parameters.append(ParameterSyntax(_literal(fact, "fact"), given or [], conditions or [], weight))
         self._scope = {}  # what is not given is summed over, and rightly stands once
 
     def reweighing(self, _keyword: Token, fact: Phrase, _at: Token, weight: Phrase) -> None:
-        self._module.reweighings.append(Fact(_literal(fact, "fact").term, _weight(weight), fact.place))
+        self._module.reweighings.append(Fact(_literal(fact, "fact").term, constant_weight(weight), fact.place))
         self._scope = {}
 
     def default(self, _keyword: Token, pattern: Phrase, _at: Token, weight: Phrase) -> None:
-        self._module.defaults.append(Fact(_literal(pattern, "fact").term, _weight(weight), pattern.place))
+        self._module.defaults.append(Fact(_literal(pattern, "fact").term, constant_weight(weight), pattern.place))
         self._scope = {}
 
     def pruning(self, keyword: Token, fact: Phrase, item: Phrase, goal: Phrase, threshold: Phrase) -> None:
         fact, item, goal = _literal(fact, "fact"), _literal(item, "conclusion"), _literal(goal, "conclusion")
-        self._module.prunings.append(PruningSyntax(fact, item, goal, _weight(threshold), self._place(keyword)))
+        self._module.prunings.append(PruningSyntax(fact, item, goal, constant_weight(threshold), self._place(keyword)))
         self._close_scope()
 
     def pooling(
@@ -237,11 +248,3 @@ def _literal(phrase: Phrase, role: str) -> Phrase:
         advice = "Begin it with a name in small letters, as in item(X)."
         raise DeclgramError(f"a {role} cannot be a variable, a number or a list", phrase.place, advice)
     return phrase
-
-
-def _weight(phrase: Phrase) -> float:
-    if not isinstance(phrase.term, int | Float) or phrase.term < 0:
-        raise DeclgramError(
-            "a weight is a finite number that is not negative", phrase.place, "Write it like 0.5 or 2e-5."
-        )
-    return float(phrase.term)

@@ -12,6 +12,7 @@ from declgram.engine.language.program import GOALS, Clause, Parameter, Pooling, 
 from declgram.engine.language.resolver import Resolver, prelude
 from declgram.engine.language.syntax import Fact, Module, ParameterSyntax, Phrase, PoolingSyntax, RuleSyntax
 from declgram.engine.language.unused import check_unused
+from declgram.engine.language.weights import computed_weight
 from declgram.engine.terms import Predicate, Term, Var, abbreviate, arguments, is_ground, predicate_of, variables
 from declgram.errors import DeclgramError, Place, did_you_mean, warn
 
@@ -77,9 +78,12 @@ def _has_logic(module: Module) -> bool:
 def _rule(rule: RuleSyntax, resolver: Resolver) -> Rule:
     _check_size([*rule.antecedents, *rule.conditions, rule.conclusion], rule.name.place)
     antecedents = tuple(map(resolver.antecedent, rule.antecedents))
-    return Rule(
-        rule.name.text, antecedents, resolver.conditions(rule.conditions), rule.conclusion.term, rule.name.place
-    )
+    conditions = resolver.conditions(rule.conditions)
+    weight = None
+    if rule.weight:
+        _check_size([rule.weight], rule.name.place)
+        weight = computed_weight(rule.weight, goal_variables(*antecedents, *conditions))
+    return Rule(rule.name.text, antecedents, conditions, rule.conclusion.term, rule.name.place, weight)
 
 
 def _check_size(literals: Sequence[Phrase], place: Place) -> None:

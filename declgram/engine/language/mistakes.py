@@ -73,7 +73,8 @@ def _explain_by_context(before: list[re.Match[str]], here: Place, rest: str) -> 
     elif found == "where" and is_rule and not has_bar:
         return DeclgramError("`where` comes after the bar", here, _RULE_FORM)
     elif found == "@" and len(words) > 1:
-        return DeclgramError("only a fact has a weight", here, "Put a weighted fact above the bar of a rule.")
+        advice = "A weight comes last: `fact @ 0.5.`, or `name: antecedents --- conclusion @ Expression.`"
+        return DeclgramError("only a fact or a rule's conclusion has a weight", here, advice)
     elif on_new_line and ends_term and (has_bar or not is_rule):
         return DeclgramError("a full stop is missing", after_previous, "Every statement ends with a full stop.")
     if found == "(" and words[-1][-1].isalnum():

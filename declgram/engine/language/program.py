@@ -5,16 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from declgram.engine.language.goals import Body, Call, Goal, calls
 from declgram.engine.language.listing import Listing
-from declgram.engine.terms import Predicate, Term, predicate_of
+from declgram.engine.terms import Compound, Predicate, Term, arguments, predicate_of
 from declgram.errors import Place
 
 GOALS = (Predicate("goal", 0), Predicate("goal", 1))
 LATTICE_FACTS = frozenset({Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)})
 VOCABULARY = Predicate("vocabulary", 1)
+# In a forest, the last child of a step with a computed weight F is the reserved fact '$factor'(F), which weighs F.
+FACTOR = Predicate("$factor", 1)
+
+
+def is_factor(term: Term) -> bool:
+    return type(term) is Compound and term.name == FACTOR.name
+
+
+def factor_weight(factor: Term) -> float:
+    return float(cast(float, arguments(factor)[0]))
 
 
 class Rule(NamedTuple):
@@ -23,6 +33,7 @@ class Rule(NamedTuple):
     conditions: Body
     conclusion: Term
     place: Place
+    weight: Term | None = None  # the expression after `@`, which multiplies each step
 
 
 class Clause(NamedTuple):

@@ -41,6 +41,7 @@ class RuleSyntax(NamedTuple):
     antecedents: list[Phrase]
     conditions: list[Phrase]
     conclusion: Phrase
+    weight: Phrase | None = None
 
 
 class ClauseSyntax(NamedTuple):

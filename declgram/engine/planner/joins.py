@@ -31,9 +31,8 @@ class JoinPlanner:
                 earlier = [other for other in rule.lookups[:position] if other.predicate == trigger.predicate]
                 first, *actions = self._actions(rule, trigger, mobility, earlier)
                 assert isinstance(first, Lookup)
-                yield Join(
-                    number, first, (*actions, *rule.open_facts), rule.conclusion, self._may_repeat(rule, actions)
-                )
+                everything = (*actions, *rule.open_facts, *_weighing(rule))
+                yield Join(number, first, everything, rule.conclusion, self._may_repeat(rule, actions))
 
     def _actions(self, rule: PreparedRule, trigger: Lookup, mobility: Mobility, earlier: list[Lookup]) -> list[Action]:
         """The trigger, and then what to do with it."""
@@ -62,7 +61,7 @@ class JoinPlanner:
             best = free.pop(min(range(len(free)), key=lambda index: self._fan_out(free[index], seen)))
             add(best, best)
         for index, (condition, _, _) in enumerate(in_order):
-            needed = seen | set(variables(rule.conclusion, *(term for term, _ in rule.open_facts)))
+            needed = seen | set(rule.results)
             needed.update(v for later in in_order[index + 1 :] for v in literal_variables(later.condition))
             add(condition, condition if isinstance(condition, Lookup) else self._condition(condition, ground, needed))
         return actions
@@ -109,6 +108,14 @@ class JoinPlanner:
         return any(
             isinstance(action, Solve) and not (told & action.grounded).issuperset(action.outputs) for action in actions
         )
+
+
+def _weighing(rule: PreparedRule) -> list[Action]:
+    """A computed weight comes last, so that it is evaluated only for steps that exist."""
+    if not rule.factor:
+        return []
+    value, expression, _ = rule.factor
+    return [Solve(Primitive("is", (value, expression)), (value,), frozenset({value})), rule.factor]
 
 
 def _detach(trigger: Lookup, in_order: list[InOrder]) -> tuple[Lookup, list[InOrder]]:

@@ -34,7 +34,7 @@ def literal_variables(literal: Lookup | Goal) -> list[Var]:
 
 def analyse(rule: PreparedRule, groundness: Groundness) -> Mobility:
     uses = Counter(v for literal in (*rule.antecedents, *rule.conditions) for v in literal_variables(literal))
-    uses.update(variables(rule.conclusion, *(term for term, _ in rule.open_facts)))
+    uses.update(rule.results)
     mobility = Mobility(list(rule.antecedents), [])
     ground = groundness.after(rule.antecedents, frozenset())
     seen = set(variables(*(lookup.term for lookup in rule.antecedents)))

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 from declgram.engine.language.goals import Goal, show_goal
 from declgram.engine.language.program import GOALS, Program
 from declgram.engine.planner.traits import Argument, Traits
-from declgram.engine.terms import Predicate, Term, Var, predicate_of, show
+from declgram.engine.terms import Predicate, Term, Var, predicate_of, show, variables
 from declgram.errors import Place
 
 REFUSED = Predicate("$refused", 2)  # the number of a refusal, and the fact that caused it
@@ -70,7 +70,47 @@ class OpenFact(NamedTuple):
     child: int
 
 
-Action: TypeAlias = Lookup | Solve | Unify | Unifiable | OpenFact
+class Factor(NamedTuple):
+    """Make the reserved fact for a computed weight, once a `Solve` has given `value` the value of `expression`."""
+
+    value: Var
+    expression: Term
+    child: int
+
+    @property
+    def inputs(self) -> list[Var]:
+        """A backend that meets a negative weight reports a term with these variables' values as its arguments."""
+        return variables(self.expression)
+
+
+class Sum(NamedTuple):
+    """A constant plus multiples of variables that hold integers. It is worked out exactly, and never overflows."""
+
+    constant: int
+    multiples: tuple[tuple[int, Var], ...]
+
+    def __str__(self) -> str:
+        ordered = sorted(self.multiples, key=lambda pair: pair[0] < 0)
+        parts = [(times, v.name if abs(times) == 1 else f"{abs(times)} * {v.name}") for times, v in ordered]
+        parts += [(self.constant, str(abs(self.constant)))] if self.constant or not parts else []
+        return " ".join(f"{'-' if sign < 0 else '+'} {text}" for sign, text in parts).removeprefix("+ ")
+
+
+class Compute(NamedTuple):
+    """Unify a variable with a sum, so that later lookups have it as a key. It fails if the sum needs over 64 bits."""
+
+    variable: Var
+    value: Sum
+
+
+class Compare(NamedTuple):
+    """Test a sum against zero. `name` is one of the arithmetic comparisons."""
+
+    name: str
+    value: Sum
+
+
+Action: TypeAlias = Lookup | Solve | Unify | Unifiable | OpenFact | Factor | Compute | Compare
 
 
 class PreparedRule(NamedTuple):
@@ -83,6 +123,13 @@ class PreparedRule(NamedTuple):
     open_facts: tuple[OpenFact, ...]
     conclusion: Term
     width: int  # the number of children of a step
+    factor: Factor | None = None
+
+    @property
+    def results(self) -> list[Var]:
+        """The variables that are still needed after the conditions."""
+        weight = [self.factor.expression] if self.factor else []
+        return variables(self.conclusion, *(term for term, _ in self.open_facts), *weight)
 
     @property
     def lookups(self) -> list[Lookup]:
@@ -138,3 +185,9 @@ def _describe(action: Action) -> str:
             return f"check that {show(left)} {'unifies' if expected else 'does not unify'} with {show(right)}"
         case OpenFact(term):
             return f"weigh {show(term)}"
+        case Factor(value):
+            return f"multiply by {show(value)}"
+        case Compute(variable, value):
+            return f"compute {show(variable)} as {value}"
+        case Compare(name, value):
+            return f"check that {value} {name} 0"

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from declgram.engine.language.goals import Body, Branch, Call, Goal, Primitive, map_terms
 from declgram.engine.language.program import Program, Refusal, Rule
-from declgram.engine.planner.plan import DECLARATION, OPEN_FACT, REFUSED, Lookup, OpenFact, PreparedRule, Solve
+from declgram.engine.planner.plan import DECLARATION, OPEN_FACT, REFUSED, Factor, Lookup, OpenFact, PreparedRule, Solve
 from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS, Traits
-from declgram.engine.terms import NIL, Compound, Predicate, predicate_of
+from declgram.engine.terms import NIL, Compound, Predicate, Var, predicate_of
 from declgram.engine.terms.unification import Bindings
 
 
@@ -55,6 +55,7 @@ def _apply_equations(rule: Rule, program: Program) -> Rule | None:
         antecedents=tuple(Call(bindings.resolve(term), place) for term, place in rule.antecedents),
         conditions=tuple(map_terms(goal, bindings.resolve) for goal in kept),
         conclusion=bindings.resolve(rule.conclusion),
+        weight=None if rule.weight is None else bindings.resolve(rule.weight),
     )
 
 
@@ -65,7 +66,9 @@ def _prepare(rule: Rule, program: Program, traits: Traits, defaults: Mapping[Pre
     conditions = tuple(
         Lookup(goal.term) if isinstance(goal, Call) and _is_lookup(goal, program) else goal for goal in rule.conditions
     )
-    prepared = PreparedRule(rule.name, rule.place, antecedents, conditions, open_facts, rule.conclusion, len(children))
+    factor = None if rule.weight is None else Factor(Var("Weight"), rule.weight, len(children))
+    width = len(children) + (factor is not None)
+    prepared = PreparedRule(rule.name, rule.place, antecedents, conditions, open_facts, rule.conclusion, width, factor)
 
     # A lookup is told of each new fact, but a top-down goal is not: if it can see the sentence, it must wait for it.
     top_down: Body = tuple(goal for goal in conditions if not isinstance(goal, Lookup))

@@ -9,10 +9,25 @@ from declgram.engine.backends.native.emit_indexes import VALUE_WORDS, bucket_of,
 from declgram.engine.backends.native.layout import Layout, Site
 from declgram.engine.backends.native.matching import Matcher, words
 from declgram.engine.language.goals import goal_variables
-from declgram.engine.planner.plan import OPEN_FACT, Action, Join, Lookup, OpenFact, Solve, Unifiable, Unify
+from declgram.engine.language.program import FACTOR
+from declgram.engine.planner.plan import (
+    OPEN_FACT,
+    Action,
+    Compare,
+    Compute,
+    Factor,
+    Join,
+    Lookup,
+    OpenFact,
+    Solve,
+    Sum,
+    Unifiable,
+    Unify,
+)
 from declgram.engine.terms import Predicate, Term, arguments, predicate_of, variables
 
 _ONE = "((Scaled){1, 0})"
+_COMPARISONS = {"<": "<", ">": ">", "=<": "<=", ">=": ">=", "=:=": "==", "=\\=": "!="}
 
 
 def join_function(number: int, join: Join, layout: Layout, is_direct: bool = False) -> str:
@@ -83,6 +98,25 @@ class _JoinWriter:
             case OpenFact(term, child):
                 self._children[child] = self._open_fact(term)
                 self._weigh(child, f"fact_value(e, {self._children[child]})")
+            case Factor(value, _, child):
+                inputs, _ = code.intern(action.inputs)
+                call = (
+                    f"factor(e, {self._layout.relations[FACTOR]}, {code.build(value)}, {words(inputs)}, {len(inputs)})"
+                )
+                self._children[child] = node = code.declare("Word", "node", call)
+                code.require(node)
+                self._weigh(child, f"fact_value(e, {node})")
+            case Compute(variable, value):
+                term = code.declare("Term", "t", f"integer_term(e, {self._sum(value)})")
+                code.require(term)
+                code.match_ground(variable, term)
+            case Compare(name, value):
+                code.require(f"{self._sum(value)} {_COMPARISONS[name]} 0")
+
+    def _sum(self, value: Sum) -> str:
+        terms, _ = self.code.intern([variable for _, variable in value.multiples])
+        parts = (f"{times} * integer_of(e, {term})" for (times, _), term in zip(value.multiples, terms, strict=True))
+        return " + ".join([str(value.constant), *parts])
 
     def _weigh(self, child: int | None, value: str) -> None:
         if self._is_direct and child is not None:

@@ -27,7 +27,7 @@ from declgram.engine.backends.prolog.wire import Wire
 from declgram.engine.forest.forest import Forest
 from declgram.engine.forest.sweeps import PlainSweeps
 from declgram.engine.forest.trimming import Step, trim
-from declgram.engine.language.program import GOALS
+from declgram.engine.language.program import GOALS, factor_weight, is_factor
 from declgram.engine.planner.plan import Plan
 from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
 from declgram.engine.terms import Compound, Predicate, Term
@@ -77,6 +77,8 @@ class PrologEngine:
             terms[node] = wire.read(tokens)
             if int(declaration) >= 0:
                 weights[terms[node]] = self._plan.program.parameters[int(declaration)].default or 0.0
+            elif is_factor(terms[node]):
+                weights[terms[node]] = factor_weight(terms[node])
         steps: dict[Term, list[Step]] = defaultdict(list)
         for _, node, rule, *children in (line.split() for line in lines if line.startswith("step")):
             steps[terms[node]].append((int(rule), tuple(terms[child] for child in children)))

@@ -1,4 +1,4 @@
-% The built-ins, as backends/python/primitives.py and arithmetic.py define them.
+% The built-ins, as backends/python/primitives.py and language/arithmetic.py define them.
 % The language's empty list is the atom '[]', not SWI-Prolog's reserved [].
 :- module(declgram_primitives, [primitive/2, as_list/2]).
 

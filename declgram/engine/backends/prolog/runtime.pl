@@ -204,6 +204,15 @@ open_fact(Fact, Node) :-
     ->  add_node(Module, Fact, default(Declaration), Node)
     ).
 
+% The reserved fact for a computed weight. Like an unlisted open fact, it triggers nothing. A zero removes the step.
+factor(Value, Fact, Inputs, Node) :-
+    ( Value < 0 -> throw(fault(28, Inputs, -1)) ; Value > 0 ),
+    Weight is float(Value),
+    arg(1, Fact, Weight),
+    ( known(term(Fact), Node) -> true ; nb_getval(module, Module), add_node(Module, Fact, default(-1), Node) ).
+
+compute(Variable, Sum) :- Value is Sum, Value >= -(2 ** 63), Value < 2 ** 63, Variable = Value.
+
 % Conditions. A call of a helper is a few of Prolog's inferences.
 
 deeper(Depth, Deeper) :- Deeper is Depth + 1, within(max_helper_depth, Depth, 6).

@@ -9,16 +9,21 @@ from collections.abc import Iterator, Sequence
 from functools import reduce
 
 from declgram.engine.language.goals import Body, Branch, Call, Findall, Goal, Not, Primitive
+from declgram.engine.language.program import FACTOR
 from declgram.engine.planner.plan import (
     DECLARATION,
     OPEN_FACT,
     REFUSED,
     Action,
+    Compare,
+    Compute,
+    Factor,
     Join,
     Lookup,
     OpenFact,
     Plan,
     Solve,
+    Sum,
     Unifiable,
     Unify,
 )
@@ -36,6 +41,13 @@ def most_general(predicate: Predicate) -> Term:
 
 def _all_of(goals: Sequence[Term]) -> Term:
     return reduce(lambda rest, goal: _term(",", goal, rest), reversed(goals[:-1]), goals[-1]) if goals else "true"
+
+
+def _expression(value: Sum) -> Term:
+    total: Term = value.constant
+    for times, variable in value.multiples:
+        total = _term("+", total, _term("*", times, variable))
+    return total
 
 
 class Translation:
@@ -103,6 +115,13 @@ class Translation:
             case OpenFact(term, child):
                 children[child] = node = Var()
                 return _term("open_fact", term, node)
+            case Factor(value, _, child):
+                children[child] = node = Var()
+                return _term("factor", value, most_general(FACTOR), make_term(FACTOR.name, action.inputs), node)
+            case Compute(variable, value):
+                return _term("compute", variable, _expression(value))
+            case Compare(name, value):
+                return _term(name, _expression(value), 0)
 
     def _body(self, body: Body, depth: Term) -> Term:
         return _all_of([self._goal(goal, depth) for goal in body])

@@ -1,102 +1,20 @@
-"""The meaning of `is` and the comparisons: 64-bit integers and finite doubles."""
+"""Evaluates the expressions of `is` and the comparisons, and reports what goes wrong as a fault."""
 
 from __future__ import annotations
 
-import math
-import operator
-from collections.abc import Callable
-
 from declgram.engine.backends.engine import Fault, FaultMet
-from declgram.engine.terms import Compound, Float, Term, Var, subterms
-from declgram.engine.terms.values import INTEGER_RANGE
+from declgram.engine.language.arithmetic import FUNCTIONS, NotAnInteger, NotANumber, compare, value_of
+from declgram.engine.terms import Float, Term, is_ground
 
+__all__ = ["FUNCTIONS", "compare", "evaluate"]
 
-def _integers(a: float, b: float) -> tuple[int, int]:
-    if not isinstance(a, int) or not isinstance(b, int):
-        raise FaultMet(Fault.NOT_AN_INTEGER)
-    return a, b
-
-
-def _divide(a: float, b: float) -> float:
-    return a // b if isinstance(a, int) and isinstance(b, int) and a % b == 0 else float(a) / float(b)
-
-
-def _quotient(a: float, b: float) -> int:
-    a, b = _integers(a, b)
-    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
-
-
-def _power(a: float, b: float) -> float:
-    if isinstance(a, int) and isinstance(b, int) and b >= 0:
-        if abs(a) > 1 and b > 64:
-            raise OverflowError
-        return int(a**b)
-    return math.pow(a, b)
-
-
-def _round(a: float) -> int:
-    whole = math.trunc(a)
-    return whole + (int(math.copysign(1, a)) if abs(a - whole) >= 0.5 else 0)
-
-
-def compare(a: float, b: float) -> int:
-    if not isinstance(a, int) or not isinstance(b, int):
-        a, b = float(a), float(b)
-    return (a > b) - (a < b)
-
-
-# In the order of `Function` in the C runtime.
-FUNCTIONS: dict[tuple[str, int], Callable[..., float]] = {
-    ("+", 2): operator.add,
-    ("-", 2): operator.sub,
-    ("*", 2): operator.mul,
-    ("/", 3): _divide,  # X/Y is X/{all}Y
-    ("//", 2): _quotient,
-    ("mod", 2): lambda a, b: operator.mod(*_integers(a, b)),
-    ("min", 2): lambda a, b: b if compare(b, a) < 0 else a,
-    ("max", 2): lambda a, b: b if compare(b, a) > 0 else a,
-    ("^", 2): _power,
-    ("**", 2): _power,
-    ("-", 1): operator.neg,
-    ("abs", 1): abs,
-    ("floor", 1): math.floor,
-    ("ceiling", 1): math.ceil,
-    ("round", 1): _round,
-    ("truncate", 1): math.trunc,
-    ("float", 1): float,
-    ("sqrt", 1): math.sqrt,
-    ("exp", 1): math.exp,
-    ("log", 1): math.log,
-}
+_FAULTS = {NotANumber: Fault.NOT_A_NUMBER, NotAnInteger: Fault.NOT_AN_INTEGER, OverflowError: Fault.OVERFLOW}
 
 
 def evaluate(expression: Term) -> int | Float:
-    if any(isinstance(part, Var) for part in subterms(expression)):
+    if not is_ground(expression):
         raise FaultMet(Fault.UNBOUND)
-    numbers: list[int | Float] = []
-    pending: list[Term | tuple[Callable[..., float], int]] = [expression]
-    while pending:
-        entry = pending.pop()
-        if isinstance(entry, tuple):
-            function, arity = entry
-            numbers[-arity:] = [_apply(function, numbers[-arity:])]
-        elif isinstance(entry, int | Float):
-            numbers.append(entry)
-        elif isinstance(entry, Compound) and (entry.name, len(entry.args)) in FUNCTIONS:
-            operands = entry.args[::2] if len(entry.args) == 3 else entry.args
-            pending += [(FUNCTIONS[entry.name, len(entry.args)], len(operands)), *reversed(operands)]
-        else:
-            raise FaultMet(Fault.NOT_A_NUMBER)
-    return numbers[0]
-
-
-def _apply(function: Callable[..., float], operands: list[int | Float]) -> int | Float:
     try:
-        result = function(*operands)
-    except (ZeroDivisionError, ValueError):
-        raise FaultMet(Fault.UNDEFINED) from None
-    except OverflowError:
-        raise FaultMet(Fault.OVERFLOW) from None
-    if result not in INTEGER_RANGE if isinstance(result, int) else math.isinf(result):
-        raise FaultMet(Fault.OVERFLOW)
-    return result if isinstance(result, int) else Float(result + 0.0)  # adding zero turns -0.0 into 0.0
+        return value_of(expression)
+    except ArithmeticError as error:
+        raise FaultMet(_FAULTS.get(type(error), Fault.UNDEFINED)) from None

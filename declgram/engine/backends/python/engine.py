@@ -6,6 +6,7 @@ from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cache
 from time import perf_counter
+from typing import cast
 
 from declgram.engine.backends.engine import (
     EVERY_ITEM,
@@ -19,28 +20,34 @@ from declgram.engine.backends.engine import (
     explain_stop,
     kept_whole,
 )
+from declgram.engine.backends.python.primitives import run_primitive
 from declgram.engine.backends.python.relation import Relation
 from declgram.engine.backends.python.solver import Database, Solver
 from declgram.engine.forest.sweeps import PlainSweeps
 from declgram.engine.forest.trimming import Step, trim
 from declgram.engine.language.goals import goal_variables
-from declgram.engine.language.program import GOALS
+from declgram.engine.language.program import FACTOR, GOALS
 from declgram.engine.planner.plan import (
     DECLARATION,
     OPEN_FACT,
     REFUSED,
     Action,
+    Compare,
+    Compute,
+    Factor,
     Join,
     Lookup,
     OpenFact,
     Plan,
     Solve,
+    Sum,
     Unifiable,
     Unify,
 )
 from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
-from declgram.engine.terms import Compound, Predicate, Term, is_ground, predicate_of, variables
+from declgram.engine.terms import Compound, Float, Predicate, Term, is_ground, make_term, predicate_of, variables
 from declgram.engine.terms.unification import canonical, renamed
+from declgram.engine.terms.values import INTEGER_RANGE
 from declgram.limits import EARLY_HELPER_CALLS, MAX_HELPER_CALLS, MAX_TERM_SIZE, Deadline, Limit, LimitMet, Limits
 
 _BYTES_PER_ITEM, _BYTES_PER_STEP = 800, 300  # roughly; Python cannot tell us cheaply
@@ -130,7 +137,7 @@ class _Chart:
             return
         action, mark = join.actions[done], self._bindings.mark()
         for match in self._perform(action, trigger):
-            if match is not None and isinstance(action, Lookup | OpenFact):
+            if match is not None and isinstance(action, Lookup | OpenFact | Factor):
                 children[action.child] = match
             self._join(join, done + 1, trigger, children)
         self._bindings.undo(mark)
@@ -154,6 +161,25 @@ class _Chart:
                 yield None
             case OpenFact(pattern) if self._weigh_open_fact(self._bindings.resolve(pattern)):
                 yield self._bindings.resolve(pattern)
+            case Factor():
+                yield from self._factor(action)
+            case Compute(variable, value):
+                if (total := self._total(value)) in INTEGER_RANGE and self._bindings.unify(variable, total):
+                    yield None
+            case Compare(name, value) if run_primitive(name, (self._total(value), 0), self._bindings):
+                yield None
+
+    def _total(self, value: Sum) -> int:
+        return value.constant + sum(times * cast(int, self._bindings.walk(each)) for times, each in value.multiples)
+
+    def _factor(self, action: Factor) -> Iterator[Term]:
+        weight = float(cast(float, self._bindings.walk(action.value)))
+        if weight < 0:
+            raise FaultMet(Fault.NEGATIVE_WEIGHT, self._bindings.resolve(make_term(FACTOR.name, action.inputs)))
+        if weight:
+            fact = Compound(FACTOR.name, (Float(weight),))
+            self.weights[fact] = weight
+            yield fact
 
     def _solve(self, action: Solve) -> Iterator[None]:
         max_calls = EARLY_HELPER_CALLS if action.early else MAX_HELPER_CALLS

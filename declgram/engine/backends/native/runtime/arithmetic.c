@@ -1,4 +1,4 @@
-/* `is`, as backends/python/arithmetic.py defines it. */
+/* `is`, as language/arithmetic.py defines it. */
 #include "engine.h"
 
 #include <math.h>

@@ -124,6 +124,27 @@ void reject_open_fact(Engine *e, Term fact)
     stop(&e->guard, FAULT_OPEN_FACT_UNBOUND);
 }
 
+/* The node of the reserved fact for a computed weight, or 0 if the weight is zero. The inputs are for the message. */
+Word factor(Engine *e, Word relation, Term value, const Term *inputs, size_t input_count)
+{
+    Number number = term_number(e, value);
+    double weight = number.is_float ? number.real : (double)number.integer;
+    if (weight < 0) {
+        Term name = plan.relations[relation].name;
+        e->culprit = input_count ? compound(e, name, input_count, inputs) : name;
+        e->culprit_place = NONE;
+        stop(&e->guard, FAULT_NEGATIVE_WEIGHT);
+    }
+    if (weight == 0) return 0;
+    if (!number.is_float) value = number_term(e, (Number){.is_float = true, .real = weight});
+    Word node = find_in_any_layer(e, relation, &value);
+    if (!node) {
+        node = add_node(e, relation, &value, 1, 0, e->rule, weight);
+        make_findable(e, relation, &value, node);
+    }
+    return node;
+}
+
 bool is_new_step(Engine *e, const Word *step)
 {
     size_t length = (size_t)plan.width + 2;

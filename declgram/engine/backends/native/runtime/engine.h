@@ -337,6 +337,7 @@ Word add_block(Engine *, Table *, const Term *key, size_t arity);
 Word find_in_layer(Engine *, Word relation, int layer, const Term *arguments);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);
 _Noreturn void reject_open_fact(Engine *, Term fact);
+Word factor(Engine *, Word relation, Term value, const Term *inputs, size_t input_count);
 void conclude(Engine *, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat);
 bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);

@@ -20,6 +20,22 @@ INLINE Word *next_step(Engine *e, size_t length)
     return e->steps.at + e->steps.count;
 }
 
+/* Sums of integers, as keys and tests. They have room to spare, so only a result can be too large. */
+__extension__ typedef __int128 Wide;
+
+INLINE Wide integer_of(const Engine *e, Term term)
+{
+    return UNLIKELY(TAG(term) != SMALL_INTEGER) ? term_number(e, term).integer : (int32_t)term >> 3;
+}
+
+/* 0, which is no term, if the sum needs more than 64 bits. */
+INLINE Term integer_term(Engine *e, Wide sum)
+{
+    if (UNLIKELY(sum < 0 || sum >= 1 << 28))
+        return sum < INT64_MIN || sum > INT64_MAX ? 0 : number_term(e, (Number){.integer = (int64_t)sum});
+    return TERM(SMALL_INTEGER, sum);
+}
+
 /* Where the grammar is indexed by one key, the buckets of atoms are also listed by number, which needs no hashing. */
 #define DENSE_ATOMS (1u << 16)
 INLINE bool is_dense(Term key) { return (key & ~TERM(0, DENSE_ATOMS - 1)) == ATOM; }
