@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from declgram.engine.backends.engine import FaultMet
+from declgram.engine.backends.python.cells import NeedsInterpreter, Reader, Value, value_of
 from declgram.engine.backends.python.relation import Renaming
 from declgram.engine.backends.python.solver import Database, Solver
 from declgram.engine.forest.forest import Forest
@@ -59,13 +61,16 @@ class Context:
         """The arguments of the sentence's `word` facts, with each word as it was written."""
         return [arguments(self.as_written.get(fact, fact)) for fact in self.facts if predicate_of(fact) == ("word", 3)]
 
-    def view(self, name: str, derivation: Term) -> Term | None:
+    def view(self, name: str, derivation: Term | Value) -> Term | None:
+        """A ground derivation may be given as a value of the machine, which saves building its term."""
         if name not in self.program.views:
             advice = did_you_mean(name, self.program.views) or f"Declare it in a rule file: view {name}."
             raise DeclgramError(f"the rule set has no view {name}", None, advice)
         given, output = Var(), Var()
         with self.solving(f"the view {name}") as solver:
-            solver.bindings.unify(given, renamed(derivation))
+            with suppress(NeedsInterpreter):
+                return solver.first_answer(name, value_of(derivation, {}))
+            solver.bindings.unify(given, renamed(Reader(max_size=math.inf).term(derivation)))
             for _ in solver.solve((Call(Compound(name, (given, output))),), [given, output]):
                 return canonical(output, solver.bindings.values)
         return None

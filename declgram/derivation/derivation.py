@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from itertools import starmap
+from operator import itemgetter
+from typing import TypeVar
 
 from declgram.derivation.chart import Step
 from declgram.derivation.context import Context
-from declgram.derivation.tree import Tree, read_view, tree_of_steps
+from declgram.derivation.tree import Tree, labelled_step, proof_step, read_view, tree_of_steps
+from declgram.engine.backends.python.cells import Value, list_of
 from declgram.engine.backends.python.solver import Solver
-from declgram.engine.forest.forest import Forest
+from declgram.engine.forest.forest import Forest, Visit
 from declgram.engine.forest.kbest import Ranking
 from declgram.engine.forest.weight import Weight
-from declgram.engine.terms import Compound, Term, arguments, is_ground, make_list
+from declgram.engine.terms import Compound, Term, arguments, is_ground, make_list, show
 from declgram.engine.terms.unification import canonical, renamed
 from declgram.errors import warn
 from declgram.pictures.figures import Dependencies, Figure, Panel
 
 STEPS = "steps"  # a view that every rule set has
+
+Made = TypeVar("Made")
 
 
 class Derivation:
@@ -62,19 +67,19 @@ class Derivation:
         if has_view and shown is None:
             advice = "Give it a clause for each rule."
             warn("the view tree has no answer for a derivation, so its steps are shown", None, advice)
-        shown = tree_of_steps(self.term) if shown is None else shown
+        shown = self._tree_of_steps() if shown is None else shown
         return shown if isinstance(shown, Tree) else Tree(shown)
 
     def view(self, name: str) -> Term | None:
         """The first answer of a declared view, or None if it has none."""
         if name not in self._views:
-            self._views[name] = self._context.view(name, self.term)
+            self._views[name] = self._context.view(name, self._for_views)
         return self._views[name]
 
     def drawn(self, name: str) -> Tree | str | None:
         """A view as a tree if it is one, and else as text. `steps` is the derivation itself, as a proof."""
         if name == STEPS and name not in self._context.program.views:
-            return tree_of_steps(self.term, as_proof=True)
+            return self._tree_of_steps(as_proof=True)
         output = self.view(name)
         return None if output is None else read_view(output)
 
@@ -105,7 +110,7 @@ class Derivation:
 
     def _figure(self, name: str) -> Figure | None:
         if name == "tree" and (name not in self._context.program.views or self.view(name) is None):
-            return tree_of_steps(self.term, as_proof=True)
+            return self._tree_of_steps(as_proof=True)
         figure = self.drawn(name)
         if isinstance(figure, Dependencies):  # a word that no arc reaches is drawn too
             words = {end: str(word) for word, _, end in self._context.words() if isinstance(end, int)}
@@ -127,14 +132,54 @@ class Derivation:
 
     @cached_property
     def _weight(self) -> Weight:
-        return self._pooled or self._ranking.weight(self._goal)
+        if self._pooled:
+            return self._pooled
+        if "_visits" in vars(self):  # the derivation has been walked already
+            return self._forest.weight_along(self._visits)
+        return self._ranking.weight(self._goal)
+
+    @cached_property
+    def _visits(self) -> list[Visit]:
+        with self._context.solving("a derivation"):
+            return self._ranking.bottom_up(self._goal)
+
+    @cached_property
+    def _stored(self) -> list[Term]:
+        """The fact or item of each visit, as the forest has it."""
+        return list(map(self._forest.term, map(itemgetter(0), self._visits)))
+
+    @cached_property
+    def _is_ground(self) -> bool:
+        """Then the stored items are the conclusions, and no step needs to be taken again."""
+        return all(map(is_ground, self._stored))
+
+    @cached_property
+    def _for_views(self) -> Term | Value:
+        return self._assembled(_fact_value, _step_value) if self._is_ground else self.term
+
+    def _tree_of_steps(self, as_proof: bool = False) -> Tree | str:
+        if not self._is_ground:
+            return tree_of_steps(self.term, as_proof)
+        return self._assembled(show, proof_step if as_proof else labelled_step)
+
+    def _assembled(self, fact: Callable[[Term], Made], step: Callable[[str, Term, list[Made]], Made]) -> Made:
+        """What these functions make of a ground derivation, from the leaves up."""
+        forest, as_written = self._forest, self._context.as_written
+        names, steps, stride = forest.rule_names, forest.steps, forest.width + 1
+        done: list[Made] = []
+        for (_, number, width), term in zip(self._visits, self._stored, strict=True):
+            if number is None:
+                done.append(fact(as_written.get(term, term) if as_written else term))
+            else:
+                first = len(done) - width
+                done[first:] = (step(names[steps[number * stride]], term, done[first:]),)
+        return done[0]
 
     def _instantiate(self, solver: Solver) -> Term:
         forest = self._forest
         rules = {rule.name: rule for rule in self._context.program.rules}
         done: list[tuple[Term, Term]] = []  # a conclusion, and its derivation
-        for node, step, width in self._ranking.bottom_up(self._goal):
-            stored = forest.term(node)
+        for (_, step, width), stored in zip(self._visits, self._stored, strict=True):
             if step is None:
                 fact = renamed(stored)
                 done.append((fact, Compound("fact", (self._context.as_written.get(fact, fact),))))
@@ -147,3 +192,11 @@ class Derivation:
                 conclusion = self._context.replay(rules[name], children, stored, solver)
             done.append((conclusion, Compound("step", (name, conclusion, make_list([each for _, each in below])))))
         return canonical(done[0][1], solver.bindings.values)
+
+
+def _fact_value(fact: Term) -> Value:
+    return "fact", fact
+
+
+def _step_value(rule: str, conclusion: Term, children: list[Value]) -> Value:
+    return "step", rule, conclusion, list_of(children)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
-from declgram.engine.terms import CONS, NIL, Term, arguments, list_elements, predicate_of, show
+from declgram.engine.terms import CONS, NIL, Compound, Term, arguments, list_elements, predicate_of, show
 from declgram.extras import require
 from declgram.pictures.figures import Arc, Dependencies, Indexed
 
-_BRACKETS = str.maketrans({"(": "-LRB-", ")": "-RRB-"})
+_BRACKETED = re.compile(r"\([^()]+\)")
+_TREE_ARITIES = {"node": 2, "bar": 3}
 
 
 @dataclass(eq=False, repr=False)
@@ -27,11 +29,14 @@ class Tree:
         pending: list[Tree | str | None] = [self]
         while pending:
             part = pending.pop()
-            if isinstance(part, Tree):
-                pieces.append(" (" + _token(part.label))
-                pending += (None, *reversed(part.children))
+            if part is None:
+                pieces.append(")")
+            elif isinstance(part, Tree):
+                pieces.append(" (" + (part.label if part.label.isalnum() else _token(part.label)))
+                pending.append(None)
+                pending += reversed(part.children)
             else:
-                pieces.append(")" if part is None else " " + _token(part))
+                pieces.append(" " + (part if part.isalnum() else _token(part)))
         return "".join(pieces)[1:]
 
     def __repr__(self) -> str:
@@ -69,19 +74,23 @@ class Tree:
         return top
 
 
+@lru_cache(maxsize=4096)
 def _token(text: str) -> str:
     """Brackets and spaces would change the tree's shape, so they are spelt otherwise."""
-    if re.search(r"\([^()]+\)", text):
+    if "(" in text and _BRACKETED.search(text):
         text = text.replace("(", "[").replace(")", "]").replace(", ", ",")
-    return re.sub(r"\s", "_", text.translate(_BRACKETS)) or "''"
+    text = text.replace("(", "-LRB-").replace(")", "-RRB-").replace(" ", "_")
+    return (text if text.isprintable() else re.sub(r"\s", "_", text)) or "''"
 
 
 def text_of(term: Term) -> str:
     """An atom as it is spelt, `text(Pieces)` as its pieces with nothing between, and any other term as written."""
+    if isinstance(term, str):
+        return term
     if predicate_of(term) != ("text", 1):
-        return term if isinstance(term, str) else show(term)
+        return show(term)
     pieces: list[Term] = []
-    pending = [term]
+    pending: list[Term] = [term]
     while pending:
         piece = pending.pop()
         if predicate_of(piece) in (("text", 1), (CONS, 2)):
@@ -92,33 +101,29 @@ def text_of(term: Term) -> str:
     return Indexed(text) if len(pieces) > 2 and pieces[-2] == "_" and isinstance(pieces[-1], int) else text
 
 
-def _grow(root: Term, read: Callable[[Term], tuple[Tree | str, Sequence[Term]]]) -> Tree | str:
-    top = Tree("")
-    pending = [(root, top)]
-    while pending:
-        term, parent = pending.pop()
-        child, below = read(term)
-        parent.children.append(child)
-        if isinstance(child, Tree):
-            pending += ((each, child) for each in reversed(below))
-    return top.children[0]
-
-
 def read_view(output: Term) -> Tree | str:
     """A tree if the output is `node(Label, Children)` or `bar(Rule, Label, Children)`. A list gives one line each."""
-
-    def read(term: Term) -> tuple[Tree | str, Sequence[Term]]:
-        if predicate_of(term) in (("node", 2), ("bar", 3)):
-            *rule, label, below = arguments(term)
-            children, tail = list_elements(below)
-            if tail == NIL:
-                return Tree(text_of(label), rule=text_of(rule[0]) if rule else None), children
-        return text_of(term), ()
-
     lines, tail = list_elements(output)
     if tail != NIL:
-        return _grow(output, read)
-    return _dependencies(lines) or "\n".join(str(_grow(line, read)) for line in lines)
+        return _read_tree(output)
+    return _dependencies(lines) or "\n".join(str(_read_tree(line)) for line in lines)
+
+
+def _read_tree(output: Term) -> Tree | str:
+    top: list[Tree | str] = []
+    pending = [([output], top)]  # some sisters, and the list that they belong in
+    while pending:
+        terms, sisters = pending.pop()
+        for term in terms:
+            if type(term) is Compound and _TREE_ARITIES.get(term.name) == len(term.args):
+                children, tail = list_elements(term.args[-1])
+                if tail == NIL:
+                    tree = Tree(text_of(term.args[-2]), [], text_of(term.args[0]) if term.name == "bar" else None)
+                    sisters.append(tree)
+                    pending.append((children, tree.children))
+                    continue
+            sisters.append(text_of(term))
+    return top[0]
 
 
 def _dependencies(terms: Sequence[Term]) -> Dependencies | None:
@@ -147,12 +152,23 @@ def _dependencies(terms: Sequence[Term]) -> Dependencies | None:
 
 def tree_of_steps(derivation: Term, as_proof: bool = False) -> Tree | str:
     """The derivation itself: each step labelled with its rule and conclusion, and with facts for leaves."""
-
-    def read(term: Term) -> tuple[Tree | str, Sequence[Term]]:
+    make_step = proof_step if as_proof else labelled_step
+    top: list[Tree | str] = []
+    pending = [(derivation, top)]
+    while pending:
+        term, sisters = pending.pop()
         if predicate_of(term).name == "fact":
-            return show(arguments(term)[0]), ()
-        rule, conclusion, children = arguments(term)
-        step = Tree(show(conclusion), rule=str(rule)) if as_proof else Tree(f"{rule}:{show(conclusion)}")
-        return step, list_elements(children)[0]
+            sisters.append(show(arguments(term)[0]))
+        else:
+            rule, conclusion, children = arguments(term)
+            sisters.append(step := make_step(str(rule), conclusion, []))
+            pending += ((child, step.children) for child in reversed(list_elements(children)[0]))
+    return top[0]
 
-    return _grow(derivation, read)
+
+def labelled_step(rule: str, conclusion: Term, children: list[Tree | str]) -> Tree:
+    return Tree(f"{rule}:{show(conclusion)}", children)
+
+
+def proof_step(rule: str, conclusion: Term, children: list[Tree | str]) -> Tree:
+    return Tree(show(conclusion), children, rule)

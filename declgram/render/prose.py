@@ -20,6 +20,11 @@ _VERDICTS = {True: ("proved", "bold green"), False: ("not proved", "bold red"), 
 
 def print_report(console: Console, report: Report, weighted: bool, views: tuple[str, ...] = ()) -> None:
     """Of each derivation, the named views are shown, or else all."""
+    with console:  # everything is written at once
+        _print_report(console, report, weighted, views)
+
+
+def _print_report(console: Console, report: Report, weighted: bool, views: tuple[str, ...]) -> None:
     from rich.text import Text
 
     verdict, style = _VERDICTS[report.proved]
@@ -96,6 +101,6 @@ def _print_derivation(console: Console, shown: Shown, wanted: tuple[str, ...]) -
             console.print(Text(("" if wanted == (name,) else "\n") + f"{printable(name)}:", "bold"))
         elif name != "tree":
             text = f"{name}: {text}"
-        console.print(picture or Text(printable(text)), soft_wrap=picture is None)
+        console.print(picture or Text(printable(text)), soft_wrap=picture is None, crop=False)
     if shown.result is not None and not wanted and len(shown.views) == 1:  # other views say it better
         console.print(Text(printable(f"result: {shown.result}")), soft_wrap=True)

@@ -7,13 +7,13 @@ from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from declgram.engine.forest.weight import Weight
 from declgram.engine.terms import Term
 
 Part = TypeVar("Part")
+Visit: TypeAlias = tuple[int, int | None, int]  # a node, its step unless it is a fact, and the number of its children
 
 NO_CHILD = 0  # node 0 pads the steps that have fewer children than the widest
 ROOT_RULE = 0xFFFFFFFF
@@ -55,16 +55,45 @@ class Forest:
 
     def weight_of(self, top: Part, expand: Callable[[Part], tuple[int, Sequence[Part]]]) -> Weight:
         """The weight of one derivation. `expand` gives each part's node and the parts below it, which may be shared."""
-        weights: dict[Part, Weight] = {}
-        pending = [top]
+        first_step = self.first_step
+        products: dict[Part, tuple[float, int]] = {}  # a mantissa and an exponent
+        pending: list[tuple[Part, Sequence[Part] | None]] = [(top, None)]
         while pending:
-            node, below = expand(pending[-1])
-            if unweighed := [part for part in below if part not in weights]:
-                pending += unweighed
+            part, below = pending.pop()
+            if below is not None:
+                mantissa, exponent = 1.0, 0
+                for each in below:
+                    factor, shift = products[each]
+                    mantissa, rest = math.frexp(mantissa * factor)
+                    exponent += shift + rest
+                products[part] = mantissa, exponent
+            elif part not in products:
+                node, below = expand(part)
+                if first_step[node] == first_step[node + 1]:
+                    products[part] = math.frexp(self.weights[bisect_left(self.facts, node)])
+                else:
+                    pending.append((part, below))
+                    for each in below:
+                        pending.append((each, None))
+        return _weight(*products[top])
+
+    def weight_along(self, visits: Iterable[Visit]) -> Weight:
+        """As `weight_of`, and equal to it in every bit, for a derivation whose nodes are listed bottom-up."""
+        facts, weights = self.facts, self.weights
+        products: list[float] = []
+        exponent = 0  # the powers of two that have been taken out, which changes no rounding
+        for node, step, width in visits:
+            if step is None:
+                product, shift = math.frexp(weights[bisect_left(facts, node)])
+            elif width == 1:
                 continue
-            own = 1.0 if self.steps_of(node) else self.weights[bisect_left(self.facts, node)]
-            weights[pending.pop()] = reduce(Weight.times, map(weights.__getitem__, below), Weight(*math.frexp(own)))
-        return weights[top]
+            else:
+                first = len(products) - width
+                product, shift = math.frexp(math.prod(products[first:]))
+                del products[first:]
+            products.append(product)
+            exponent += shift
+        return _weight(products[0], exponent)
 
     def components(self) -> Iterator[tuple[range, bool]]:
         """The strongly connected components, children first, each with whether it has a cycle."""
@@ -74,3 +103,8 @@ class Forest:
             end = ends.get(node, node + 1)
             yield range(node, end), node in ends
             node = end
+
+
+def _weight(mantissa: float, exponent: int) -> Weight:
+    mantissa, rest = math.frexp(mantissa)
+    return Weight(mantissa, exponent + rest) if mantissa else Weight(0.0)

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from declgram.engine.forest.costs import Cheapest, step_cost
-from declgram.engine.forest.forest import ROOT_RULE, Forest
+from declgram.engine.forest.forest import ROOT_RULE, Forest, Visit
 from declgram.engine.forest.weight import Weight
 from declgram.engine.terms.order import OrderKey, order_key
 from declgram.limits import MAX_TERM_SIZE, Limit, LimitMet
@@ -100,20 +100,32 @@ class Ranking:
         return choice.step.number, list(zip(choice.step.children, choice.ranks, strict=True))
 
     def weight(self, top: Part) -> Weight:
+        """Also of a derivation that is too large for `bottom_up`, because it uses its parts many times."""
         return self._forest.weight_of(top, lambda part: (part[0], self.expand(part)[1]))
 
-    def bottom_up(self, top: Part) -> Iterator[tuple[int, int | None, int]]:
-        """Each node of a derivation after its children, with its step and their number."""
-        visits: list[tuple[int, int | None, int]] = []
-        pending = [top]
-        while pending:
-            if len(visits) > MAX_TERM_SIZE:
-                raise LimitMet(Limit.TERM_SIZE)
-            part = pending.pop()
-            step, below = self.expand(part)
-            visits.append((part[0], step, len(below)))
-            pending += below
-        return reversed(visits)
+    def bottom_up(self, top: Part) -> list[Visit]:
+        """Each node of a derivation after its children."""
+        forest, (cost, _, best_step, tied) = self._forest, self._cheapest
+        first_step, steps, stride = forest.first_step, forest.steps, forest.width + 1
+        visits: list[Visit] = []
+        pending: list[int | Part] = [top]  # a node alone stands for its best derivation
+        for _ in range(MAX_TERM_SIZE + 2):
+            if not pending:
+                visits.reverse()
+                return visits
+            node = pending.pop()
+            if not isinstance(node, int):
+                step, below = self.expand(node)
+                visits.append((node[0], step, len(below)))
+                pending += [part if part[1] else part[0] for part in below]
+            elif first_step[node] == first_step[node + 1] or cost[node] == math.inf:
+                visits.append((node, None, 0))
+            else:
+                step = self._node(node).found[0].step.number if tied[node] else best_step[node]
+                before = len(pending)
+                pending += filter(None, steps[step * stride + 1 : (step + 1) * stride])  # without NO_CHILD
+                visits.append((node, step, len(pending) - before))
+        raise LimitMet(Limit.TERM_SIZE)
 
     def _node(self, node: int) -> _Node:
         if node not in self._nodes:

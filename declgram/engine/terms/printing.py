@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from declgram.engine.terms.values import CONS, NIL, Compound, Term, Var, list_elements
@@ -19,6 +20,8 @@ _INFIX = {
     **dict.fromkeys(("*", "//", "mod"), (_PRODUCT, _PRODUCT, 399)),
     **dict.fromkeys(("^", "**"), (200, 199, 200)),
 }
+_OPERATORS = {*_INFIX, "/", "\\"}
+_SHALLOW = 12  # a depth to which recursion is safe
 
 
 class _Pending(NamedTuple):
@@ -27,7 +30,28 @@ class _Pending(NamedTuple):
 
 
 def show(term: Term) -> str:
+    if type(term) is Compound and term.depth <= _SHALLOW and (text := _plain(term)):
+        return text
     return "".join(_pieces(term))
+
+
+def _plain(term: Compound) -> str | None:
+    """A quick way to write a shallow term that holds only names, lists and integers. None for any other term."""
+    is_list = term.name == CONS
+    args, tail = list_elements(term) if is_list else (term.args, NIL)
+    if tail != NIL or term.name in _OPERATORS:
+        return None
+    texts = []
+    for arg in args:
+        if type(arg) is str:
+            texts.append(NIL if arg == NIL else _atom(arg))
+        elif type(arg) is int:
+            texts.append(str(arg))
+        elif type(arg) is Compound and (text := _plain(arg)):
+            texts.append(text)
+        else:
+            return None
+    return f"[{', '.join(texts)}]" if is_list else f"{_atom(term.name)}({', '.join(texts)})"
 
 
 def abbreviate(term: Term, width: int = 100) -> str:
@@ -40,6 +64,7 @@ def abbreviate(term: Term, width: int = 100) -> str:
     return text
 
 
+@lru_cache(maxsize=1 << 14)
 def _atom(name: str) -> str:
     if re.fullmatch(r"[^\W\d_]\w*", name) and not name[0].isupper() and name not in _RESERVED:
         return name

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import cache
-from typing import NamedTuple, TypeAlias
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from declgram.engine.backends.engine import FaultMet
 from declgram.engine.backends.python.primitives import run_primitive
@@ -14,6 +14,10 @@ from declgram.engine.language.program import Clause, Program
 from declgram.engine.terms import Compound, Predicate, Term, Var, make_list, make_term, predicate_of, variables
 from declgram.engine.terms.unification import Bindings, renamed, substitute
 from declgram.limits import MAX_HELPER_CALLS, MAX_HELPER_DEPTH, Deadline, Limit, LimitMet
+
+if TYPE_CHECKING:
+    from declgram.engine.backends.python.cells import Value
+    from declgram.engine.backends.python.machine import Machine
 
 _FEW_CLAUSES = 8
 _FAIL = Primitive("fail", ())
@@ -33,14 +37,27 @@ class Database:
         helper = self._program.helpers.get(predicate)
         if helper is not None and len(helper) <= _FEW_CLAUSES:
             return helper
-        if predicate not in self._relations:
-            heads = self._program.facts.present(predicate) if helper is None else [clause.head for clause in helper]
-            self._relations[predicate] = Relation(heads)
+        relation = self.relation(predicate)
         values = [bindings.resolve(renaming[variable]) for variable in variables(call)]
         if helper is not None:
-            return [helper[number] for number in self._relations[predicate].candidates(call, values)]
-        layers = (self._relations[predicate], sentence(predicate))
+            return [helper[number] for number in relation.candidates(call, values)]
+        layers = (relation, sentence(predicate))
         return [Clause(layer.rows[number]) for layer in layers for number in layer.candidates(call, values)]
+
+    def relation(self, predicate: Predicate) -> Relation:
+        """The grammar's facts, or the heads of a helper's clauses."""
+        if predicate not in self._relations:
+            helper = self._program.helpers.get(predicate)
+            heads = self._program.facts.present(predicate) if helper is None else [clause.head for clause in helper]
+            self._relations[predicate] = Relation(heads)
+        return self._relations[predicate]
+
+    @cached_property
+    def machine(self) -> Machine:
+        """The same helpers, compiled."""
+        from declgram.engine.backends.python.machine import Machine
+
+        return Machine(self._program, self.relation)
 
 
 class _Commit(NamedTuple):
@@ -78,13 +95,13 @@ class Solver:
         self.bindings = Bindings()
         self._database = database
         self._deadline = deadline
+        self._sentence_facts = sentence_facts
+        self._other_rows = other_rows
+        self._relations: dict[Predicate, Relation] = {}
 
-        @cache
-        def sentence_relation(predicate: Predicate) -> Relation:
-            facts = (fact for fact, weight in sentence_facts.items() if weight and predicate_of(fact) == predicate)
-            return Relation([*facts, *other_rows(predicate)])
-
-        self._sentence = sentence_relation
+    def first_answer(self, name: str, given: Value) -> Term | None:
+        """The value of Out in the first proof of `name(given, Out)`, by compiled code. May raise `NeedsInterpreter`."""
+        return self._database.machine.first_answer(name, given, self._sentence, self._deadline)
 
     def solve(self, goals: Body, own_variables: list[Var], max_calls: int = MAX_HELPER_CALLS) -> Iterator[None]:
         """Pause at each proof, with `bindings` holding its values for `own_variables`."""
@@ -109,6 +126,13 @@ class Solver:
                 break
             else:
                 choices.pop()
+
+    def _sentence(self, predicate: Predicate) -> Relation:
+        if predicate not in self._relations:
+            present = (fact for fact, weight in self._sentence_facts.items() if weight)
+            facts = (fact for fact in present if predicate_of(fact) == predicate)
+            self._relations[predicate] = Relation([*facts, *self._other_rows(predicate)])
+        return self._relations[predicate]
 
     def _expand(self, todo: _Todo, height: int) -> Iterator[_Rest]:
         """Each way to go on from a goal. The caller undoes the bindings of one before it asks for the next."""
