@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 from declgram.engine.terms import Compound, Predicate, Term, Var, arguments, make_term, predicate_of, show, variables
 from declgram.errors import Place
@@ -107,6 +107,10 @@ def goal_variables(*goals: Goal) -> list[Var]:
 
 def binds_nothing(goal: Goal) -> bool:
     return isinstance(goal, Not) or (isinstance(goal, Primitive) and (goal.name, len(goal.args)) in TESTS)
+
+
+def is_arithmetic(goal: object) -> TypeGuard[Primitive]:
+    return isinstance(goal, Primitive) and (goal.name == "is" or goal.name in COMPARISONS)
 
 
 def show_goal(goal: Goal) -> str:

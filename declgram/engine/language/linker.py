@@ -8,6 +8,7 @@ from declgram.engine.language.definitions import Definitions
 from declgram.engine.language.goals import Body, goal_variables
 from declgram.engine.language.listing import Listing
 from declgram.engine.language.models import check_item, check_passes, defaults_first, link_pruning, only_one, reweighed
+from declgram.engine.language.offsets import without_offsets
 from declgram.engine.language.program import GOALS, Clause, Parameter, Pooling, Program, Refusal, Rule
 from declgram.engine.language.resolver import Resolver, prelude
 from declgram.engine.language.syntax import Fact, Module, ParameterSyntax, Phrase, PoolingSyntax, RuleSyntax
@@ -60,7 +61,7 @@ def link(modules: Sequence[Module], declared_facts: Iterable[Predicate] = (), wi
     if not any(predicate_of(rule.conclusion) in GOALS for rule in program.rules):
         warn("every rule for goal has been dropped, so nothing can be proved")
     check_unused(program, rules, definitions)
-    return program
+    return without_offsets(program)
 
 
 def check_open_facts(program: Program, facts: Listing) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from declgram.engine.language.program import Program
 from declgram.engine.planner.groundness import Groundness
+from declgram.engine.planner.integers import Integers
 from declgram.engine.planner.joins import JoinPlanner
 from declgram.engine.planner.plan import Plan
 from declgram.engine.planner.rewriting import default_weights, prepare_rules
@@ -16,6 +17,6 @@ def make_plan(program: Program, traits: Traits) -> Plan:
     rules = prepare_rules(program, traits, defaults)
     stages = infer_stages(rules, traits)
     groundness = Groundness(program, traits, rules)
-    planner = JoinPlanner(traits, stages, groundness)
+    planner = JoinPlanner(traits, stages, groundness, Integers(traits, rules))
     joins = [join for number, rule in enumerate(rules) for join in planner.joins(number, rule)]
     return Plan(program, traits, rules, joins, stages, frozenset(groundness.open_arguments), defaults)

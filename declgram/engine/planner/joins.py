@@ -7,9 +7,22 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from declgram.engine.language.goals import Findall, Goal, Not, Primitive, binds_nothing, goal_variables
 from declgram.engine.planner.groundness import Ground, Groundness
+from declgram.engine.planner.integers import Integers
 from declgram.engine.planner.mobility import InOrder, Mobility, analyse, literal_variables
-from declgram.engine.planner.plan import Action, Join, Lookup, PreparedRule, Solve, Stage, Unifiable, Unify
+from declgram.engine.planner.plan import (
+    Action,
+    Compare,
+    Compute,
+    Join,
+    Lookup,
+    PreparedRule,
+    Solve,
+    Stage,
+    Unifiable,
+    Unify,
+)
 from declgram.engine.planner.stages import can_trigger
+from declgram.engine.planner.sums import Constraint
 from declgram.engine.planner.traits import Traits
 from declgram.engine.terms import Predicate, Var, arguments, variables
 from declgram.engine.terms.unification import replace
@@ -19,13 +32,16 @@ _ROUGH_SIZE = {Stage.SENTENCE_FACTS: 30, Stage.GRAMMAR_FACTS: 1e3, Stage.GRAMMAR
 
 
 class JoinPlanner:
-    def __init__(self, traits: Traits, stages: Mapping[Predicate, frozenset[Stage]], groundness: Groundness) -> None:
+    def __init__(
+        self, traits: Traits, stages: Mapping[Predicate, frozenset[Stage]], groundness: Groundness, integers: Integers
+    ) -> None:
         self._traits = traits
         self._stages = stages
         self._groundness = groundness
+        self._integers = integers
 
     def joins(self, number: int, rule: PreparedRule) -> Iterator[Join]:
-        mobility = analyse(rule, self._groundness)
+        mobility = analyse(rule, self._groundness, self._integers)
         for position, trigger in enumerate(rule.lookups):
             if can_trigger(trigger, rule, self._stages, self._traits):
                 earlier = [other for other in rule.lookups[:position] if other.predicate == trigger.predicate]
@@ -41,6 +57,8 @@ class JoinPlanner:
         actions: list[Action] = []
         seen: set[Var] = set()
         ground: Ground = frozenset()
+        integers: set[Var] = set()
+        constraints = list(mobility.constraints)
 
         def add(literal: Lookup | Goal, action: Action) -> None:
             nonlocal ground
@@ -50,7 +68,19 @@ class JoinPlanner:
             ground = self._groundness.after([literal], ground)
             seen.update(literal_variables(literal))
 
-        add(trigger, trigger)
+        def look_up(lookup: Lookup) -> None:
+            """The lookup, and then every constraint that it lets run."""
+            nonlocal ground
+            add(lookup, lookup)
+            integers.update(self._integers.bound_by(lookup))
+            while action := _take_ready(constraints, integers):
+                actions.append(action)
+                if isinstance(action, Compute):
+                    integers.add(action.variable)
+                    seen.add(action.variable)
+                    ground |= {action.variable}
+
+        look_up(trigger)
         untried = [each for each in in_order if each.needs is not None]
         while free:
             for each in [each for each in untried if ground.issuperset(each.needs or ())]:
@@ -59,7 +89,8 @@ class JoinPlanner:
                     action = self._condition(each.condition, ground, set())
                     actions.append(action._replace(early=True) if isinstance(action, Solve) else action)
             best = free.pop(min(range(len(free)), key=lambda index: self._fan_out(free[index], seen)))
-            add(best, best)
+            look_up(best)
+        assert not constraints
         for index, (condition, _, _) in enumerate(in_order):
             needed = seen | set(rule.results)
             needed.update(v for later in in_order[index + 1 :] for v in literal_variables(later.condition))
@@ -108,6 +139,15 @@ class JoinPlanner:
         return any(
             isinstance(action, Solve) and not (told & action.grounded).issuperset(action.outputs) for action in actions
         )
+
+
+def _take_ready(constraints: list[Constraint], integers: set[Var]) -> Compute | Compare | None:
+    """Removes the first constraint that can run, and gives its action."""
+    for index, constraint in enumerate(constraints):
+        if action := constraint.action(integers):
+            del constraints[index]
+            return action
+    return None
 
 
 def _weighing(rule: PreparedRule) -> list[Action]:

@@ -190,4 +190,6 @@ def _describe(action: Action) -> str:
         case Compute(variable, value):
             return f"compute {show(variable)} as {value}"
         case Compare(name, value):
-            return f"check that {value} {name} 0"
+            added = Sum(max(value.constant, 0), tuple((n, each) for n, each in value.multiples if n > 0))
+            taken = Sum(max(-value.constant, 0), tuple((-n, each) for n, each in value.multiples if n < 0))
+            return f"check that {added} {name} {taken}"
