@@ -11,6 +11,7 @@ from declgram.engine.language.linker import link
 from declgram.engine.language.program import GOALS, VOCABULARY
 from declgram.engine.language.syntax import Fact, Module, Name
 from declgram.engine.terms import Compound, Term, arguments, is_ground, predicate_of
+from declgram.engine.terms.values import predicates_of, runs_by_predicate
 from declgram.errors import DeclgramError, Place, WrongKindError
 from declgram.formats.kind import Kind
 from declgram.formats.kinds import KIND_NAMES, KIND_OF_ENDING, kind_named
@@ -70,8 +71,8 @@ def _fingerprint(modules: Sequence[Module], dropped: Sequence[str]) -> str:
 
 
 def _stated_facts(modules: Sequence[Module]) -> list[Term]:
-    clauses = (clause.head.term for module in modules for clause in module.clauses if not clause.body)
-    return [*clauses, *(fact.term for module in modules for fact in module.facts)]
+    clauses = [clause.head.term for module in modules for clause in module.clauses if not clause.body]
+    return clauses + [fact.term for module in modules for fact in module.facts]
 
 
 def _default_rules(grammar: Module, imported: Sequence[Module]) -> list[Name]:
@@ -84,7 +85,7 @@ def _default_rules(grammar: Module, imported: Sequence[Module]) -> list[Name]:
     if grammar.kind:
         kind = kind_named(grammar.kind.text)
     else:
-        stated = set(map(predicate_of, facts))
+        stated = predicates_of(facts)
         kinds = map(kind_named, KIND_NAMES)
         kind = next((kind for kind in kinds if kind.required and stated.issuperset(kind.required)), Kind())
     return [Name(name, Place(grammar.source, 0)) for name in kind.default_rules(facts)]
@@ -99,8 +100,8 @@ def _kind(modules: Sequence[Module]) -> Kind:
             cause = f"these rules need a grammar of kind {other.text}, but {first.place.source.name} is {first.text}"
             raise WrongKindError(cause, other.place, "Choose other rules with -r; `declgram list` shows some.")
     kind = kind_named(declared[0].text) if declared else Kind()
-    if not modules[0].facts:
-        stated = {predicate_of(clause.head.term) for module in modules for clause in module.clauses}
+    if kind.required and not modules[0].facts:
+        stated = predicates_of([clause.head.term for module in modules for clause in module.clauses])
         if missing := [predicate for predicate in kind.required if predicate not in stated]:
             cause = f"a grammar of kind {declared[0].text} needs {missing[0]}, but {modules[0].source.name} has none"
             raise WrongKindError(
@@ -118,7 +119,10 @@ def _calls_for_vocabulary(rule_files: Sequence[Module]) -> bool:
 def _grammar_words(modules: Sequence[Module], kind: Kind) -> list[str]:
     """The words that the grammar mentions and no file lists. If its facts may stand for any word, there are none."""
     clauses = [clause for module in modules for clause in module.clauses]
-    if any(predicate_of(c.head.term) in kind.facts and (c.body or not is_ground(c.head.term)) for c in clauses):
-        return []
-    listed = {arguments(c.head.term)[0] for c in clauses if predicate_of(c.head.term) == VOCABULARY}
+    listed: set[Term] = set()
+    for predicate, run in runs_by_predicate([clause.head.term for clause in clauses]):
+        if predicate in kind.facts and any(clause.body or not is_ground(clause.head.term) for clause in clauses[run]):
+            return []
+        if predicate == VOCABULARY:
+            listed.update(arguments(clause.head.term)[0] for clause in clauses[run])
     return [word for word in dict.fromkeys(kind.words_of(_stated_facts(modules))) if word not in listed]

@@ -156,6 +156,20 @@ def test_a_deep_tree_needs_no_interpreter(tmp_path, monkeypatch):
     assert str(derivation.tree) == "(S " * 10_000 + "a)" + " a)" * 9_999
 
 
+@pytest.mark.parametrize(
+    ("fact", "expected"),
+    [("cell(a)", [("a", 2)]), ("cell(_)", [("b", 3), ("a", 2)])],
+    ids=["ground", "taken again"],
+)
+def test_a_computed_weight_counts_but_does_not_show(write, fact, expected):
+    rules = f"{fact}. size(a, 2). size(b, 3).\nweigh: cell(X) --- where size(X, N) goal @ N.\nview v. v(D, D) :- true."
+    derivations = declgram.load(write("weighed.dg", rules), backend="python").prove("").best(5)
+    for derivation, (value, weight) in zip(derivations, expected, strict=True):
+        assert show(derivation.term) == show(derivation.view("v")) == f"step(weigh, goal, [fact(cell({value}))])"
+        assert str(derivation.tree) == f"(weigh:goal cell[{value}])"
+        assert derivation.weight == weight
+
+
 def test_the_quick_way_to_write_terms():
     def term(depth):
         if not depth or rng.random() < 0.3:

@@ -9,6 +9,7 @@ from declgram import cache
 from declgram.engine.language.parser import parse_module
 from declgram.engine.language.remembering import remembered
 from declgram.engine.language.syntax import Module
+from declgram.engine.terms import subterms
 from declgram.engine.terms.unification import canonical
 from declgram.errors import Source
 from declgram.formats.kinds import KIND_OF_ENDING, kind_named
@@ -49,6 +50,15 @@ def test_numbers_and_variables_stay_apart(shelf):
     remembered(source)
     heads = [canonical(module.clauses[0].head.term) for module in (remembered(source, unread), parse_module(source))]
     assert heads[0] == heads[1]
+
+
+def test_compounds_are_as_their_constructor_makes_them(shelf):
+    source = Source("g", "f([a, g(X)], h(1, 2.0, [b]), g(c), X).")
+    remembered(source)
+    for term in subterms(remembered(source, unread).clauses[0].head.term):
+        if isinstance(term, declgram.Compound):
+            made = declgram.Compound(term.name, term.args)
+            assert all(getattr(term, slot) == getattr(made, slot) for slot in made.__slots__)
 
 
 def test_warnings_are_repeated_and_edits_are_seen(shelf, write):

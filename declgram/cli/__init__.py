@@ -17,7 +17,7 @@ from declgram.cli.hints import hint_for
 from declgram.cli.status import ERROR, INTERRUPTED, PIPE_CLOSED
 from declgram.errors import as_declgram_error
 
-_GC_THRESHOLD = 200_000  # a grammar is very many small objects, none of them garbage
+_GC_THRESHOLD = 400_000  # a grammar is very many small objects, none of them garbage
 _COMMANDS = (
     "prove",
     "test",

@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
 from declgram.engine.backends.engine import FaultMet
+from declgram.engine.backends.python.arithmetic import evaluate
 from declgram.engine.backends.python.cells import NeedsInterpreter, Reader, Value, value_of
 from declgram.engine.backends.python.relation import Renaming
 from declgram.engine.backends.python.solver import Database, Solver
 from declgram.engine.forest.forest import Forest
 from declgram.engine.language.goals import Call, goal_variables, map_terms
-from declgram.engine.language.program import Program, Rule
+from declgram.engine.language.program import Program, Rule, factor_weight, is_factor
 from declgram.engine.terms import Compound, Predicate, Term, Var, arguments, is_ground, order_key, predicate_of
 from declgram.engine.terms.unification import canonical, renamed, substitute
 from declgram.errors import DeclgramError, LimitError, did_you_mean
@@ -82,6 +83,13 @@ class Context:
         def own(term: Term) -> Term:
             return substitute(term, renaming.__getitem__)
 
+        def has_weight(factor: Term | None) -> bool:
+            if rule.weight is None or factor is None:
+                return True
+            return float(evaluate(bindings.resolve(own(rule.weight)))) == factor_weight(factor)
+
+        factor = children[-1] if children and is_factor(children[-1]) else None
+        children = children if factor is None else children[:-1]
         pairs = [
             (own(call.term), child, call.predicate) for call, child in zip(rule.antecedents, children, strict=True)
         ]
@@ -93,6 +101,7 @@ class Context:
             return renamed(item)
         conditions, conclusion = tuple(map_terms(goal, own) for goal in rule.conditions), own(rule.conclusion)
         for _ in solver.solve(conditions, goal_variables(*conditions)):
-            if all(bindings.resolve(a) == b for a, b in late) and canonical(conclusion, bindings.values) == item:
+            is_same = all(bindings.resolve(a) == b for a, b in late) and canonical(conclusion, bindings.values) == item
+            if is_same and has_weight(factor):
                 return conclusion
         raise AssertionError(f"the rule {rule.name} does not give {item} again")

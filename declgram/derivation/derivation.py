@@ -16,6 +16,7 @@ from declgram.engine.backends.python.solver import Solver
 from declgram.engine.forest.forest import Forest, Visit
 from declgram.engine.forest.kbest import Ranking
 from declgram.engine.forest.weight import Weight
+from declgram.engine.language.program import is_factor
 from declgram.engine.terms import Compound, Term, arguments, is_ground, make_list, show
 from declgram.engine.terms.unification import canonical, renamed
 from declgram.errors import warn
@@ -167,11 +168,14 @@ class Derivation:
         forest, as_written = self._forest, self._context.as_written
         names, steps, stride = forest.rule_names, forest.steps, forest.width + 1
         done: list[Made] = []
+        hidden = 0  # one after a computed weight, which is the last child of the step that comes next
         for (_, number, width), term in zip(self._visits, self._stored, strict=True):
-            if number is None:
+            if number is None and is_factor(term):
+                hidden = 1
+            elif number is None:
                 done.append(fact(as_written.get(term, term) if as_written else term))
             else:
-                first = len(done) - width
+                first, hidden = len(done) - width + hidden, 0
                 done[first:] = (step(names[steps[number * stride]], term, done[first:]),)
         return done[0]
 
@@ -190,7 +194,8 @@ class Derivation:
                 conclusion = renamed(stored)
             else:
                 conclusion = self._context.replay(rules[name], children, stored, solver)
-            done.append((conclusion, Compound("step", (name, conclusion, make_list([each for _, each in below])))))
+            shown = make_list([derivation for child, derivation in below if not is_factor(child)])
+            done.append((conclusion, Compound("step", (name, conclusion, shown))))
         return canonical(done[0][1], solver.bindings.values)
 
 

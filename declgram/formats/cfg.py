@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from declgram.engine.language.syntax import Fact, Module, Name
-from declgram.engine.terms import Compound, Predicate, Term, arguments, list_elements, make_list
+from declgram.engine.terms import CONS, Compound, Predicate, Term, arguments, make_list
 from declgram.errors import DeclgramError, Place, Source
 from declgram.formats.cfg_writing import bracketed
 from declgram.formats.cursor import refuse_curly_quote, terminal, unquoted, warn_of_underived
@@ -51,10 +51,14 @@ def read_pcfg(source: Source) -> Module:
 
 def words_of(facts: Iterable[Term]) -> Iterator[str]:
     for fact in facts:
-        if isinstance(fact, Compound) and fact.name == "production" and len(fact.args) == 2:
-            for child in list_elements(fact.args[1])[0]:
-                if isinstance(child, Compound) and child.name == "terminal":
-                    yield from (word for word in arguments(child) if isinstance(word, str))
+        if type(fact) is Compound and fact.name == "production" and len(fact.args) == 2:
+            rest = fact.args[1]
+            while type(rest) is Compound and rest.name == CONS and len(rest.args) == 2:
+                child, rest = rest.args
+                if type(child) is Compound and child.name == "terminal":
+                    for word in child.args:
+                        if isinstance(word, str):
+                            yield word
 
 
 class _Reader:

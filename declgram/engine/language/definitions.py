@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 
 from declgram.engine.language.goals import PRIMITIVES
 from declgram.engine.language.program import LATTICE_FACTS, VOCABULARY
-from declgram.engine.language.syntax import Module, Phrase
+from declgram.engine.language.syntax import Fact, Module, Phrase
 from declgram.engine.terms import Predicate, predicate_of
+from declgram.engine.terms.values import predicates_of, runs_by_predicate
 from declgram.errors import DeclgramError, Place
 
 _SYNTAX = {
@@ -78,7 +79,7 @@ def own_predicates(module: Module) -> set[Predicate]:
     seen, pending = {id(module)}, [module]
     while pending:
         module = pending.pop()
-        own.update(predicate_of(clause.head.term) for clause in module.clauses)
+        own |= predicates_of([clause.head.term for clause in module.clauses])
         own.update(predicate_of(each.term) for rule in module.rules for each in (rule.conclusion, *rule.antecedents))
         own.update(Predicate(name.text, arity) for name, arity in module.multifile)
         pending.extend(other for other in module.imported if id(other) not in seen)
@@ -86,15 +87,13 @@ def own_predicates(module: Module) -> set[Predicate]:
     return own
 
 
-def _first_places(phrases: Iterable[Phrase]) -> dict[Predicate, Place | None]:
+def _first_places(phrases: Iterable[Phrase | Fact]) -> dict[Predicate, Place | None]:
+    listed = list(phrases)
     places: dict[Predicate, Place | None] = {}
-    for phrase in phrases:
-        places.setdefault(predicate_of(phrase.term), phrase.place)
+    for predicate, run in runs_by_predicate([phrase.term for phrase in listed]):
+        places.setdefault(predicate, listed[run.start].place)
     return places
 
 
 def _listed_in(module: Module) -> dict[Predicate, Place | None]:
-    places = _first_places(clause.head for clause in module.clauses)
-    for fact in module.facts:
-        places.setdefault(predicate_of(fact.term), fact.place)
-    return places
+    return _first_places([*[clause.head for clause in module.clauses], *module.facts])

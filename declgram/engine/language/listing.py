@@ -7,8 +7,9 @@ from collections.abc import Container, Iterable
 from functools import cached_property
 
 from declgram.engine.language.syntax import CanonicalFact, Fact
-from declgram.engine.terms import Predicate, Term, abbreviate, predicate_of
+from declgram.engine.terms import Predicate, Term, abbreviate
 from declgram.engine.terms.unification import canonical
+from declgram.engine.terms.values import runs_by_predicate
 from declgram.errors import DeclgramError, Place, warn_each
 
 
@@ -16,19 +17,16 @@ class Listing:
     """Distinct facts in the order first listed. Those of weight zero are kept: an open parameter must know them."""
 
     def __init__(self, facts: Iterable[Fact] = ()) -> None:
-        self.written: dict[Term, Fact] = {}
-        repeats: list[tuple[str, Place | None]] = []
-        for fact in facts:
-            term, known = fact.term if type(fact) is CanonicalFact else canonical(fact.term), len(self.written)
-            first = self.written.setdefault(term, fact)
-            if len(self.written) == known:
-                self.written[term] = first._replace(weight=add_weights(first, fact))
-                also = f" (first at {first.place})" if first.place and len(repeats) < 10 else ""
-                repeats.append((f"{abbreviate(fact.term)} is a duplicate{also}", fact.place))
-        warn_each(repeats, "A repeated fact counts once, and its written weights add.")
+        facts = list(facts)
+        terms = [fact.term if type(fact) is CanonicalFact else canonical(fact.term) for fact in facts]
+        self.written: dict[Term, Fact] = dict(zip(terms, facts, strict=True))
+        if len(self.written) < len(facts):
+            self.written = _without_repeats(terms, facts)
+            terms, facts = list(self.written), list(self.written.values())
+        weights = [1.0 if fact.weight is None else fact.weight for fact in facts]
         self.by_predicate: dict[Predicate, dict[Term, float]] = {}
-        for term, fact in self.written.items():
-            self.by_predicate.setdefault(predicate_of(term), {})[term] = 1.0 if fact.weight is None else fact.weight
+        for predicate, run in runs_by_predicate(terms):
+            self.by_predicate.setdefault(predicate, {}).update(zip(terms[run], weights[run], strict=True))
 
     @cached_property
     def weighted(self) -> bool:
@@ -45,6 +43,20 @@ class Listing:
 
     def present(self, predicate: Predicate) -> list[Term]:
         return [term for term, weight in self.by_predicate.get(predicate, {}).items() if weight]
+
+
+def _without_repeats(terms: list[Term], facts: list[Fact]) -> dict[Term, Fact]:
+    written: dict[Term, Fact] = {}
+    repeats: list[tuple[str, Place | None]] = []
+    for term, fact in zip(terms, facts, strict=True):
+        if first := written.get(term):
+            written[term] = first._replace(weight=add_weights(first, fact))
+            also = f" (first at {first.place})" if first.place and len(repeats) < 10 else ""
+            repeats.append((f"{abbreviate(fact.term)} is a duplicate{also}", fact.place))
+        else:
+            written[term] = fact
+    warn_each(repeats, "A repeated fact counts once, and its written weights add.")
+    return written
 
 
 def add_weights(first: Fact, second: Fact) -> float | None:

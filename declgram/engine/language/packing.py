@@ -37,13 +37,7 @@ def pack(values: Sequence[Any], source: Source, numbered_variables: int) -> Pack
 
 def unpack(packed: Packed, source: Source) -> list[Any]:
     columns, rows, numbered_variables = packed
-    terms: list[Term] = [numbered(rank) for rank in range(numbered_variables)]
-    add, term_at = terms.append, terms.__getitem__
-    for row in rows:
-        if type(row) is tuple:
-            add(Compound(row[0], tuple(map(term_at, row[1]))))
-        else:
-            add(Var(*row) if type(row) is list else Float(row) if type(row) is float else row)
+    term_at = _terms(rows, numbered_variables).__getitem__
 
     def values(kind: str, *parts: Any) -> Iterable[Any]:
         match kind:
@@ -62,6 +56,26 @@ def unpack(packed: Packed, source: Source) -> list[Any]:
         return map(tuple.__new__, repeat(_RECORDS[kind]), fields)
 
     return [value for column in columns for value in values(*column)]
+
+
+def _terms(rows: Iterable[Any], numbered_variables: int) -> list[Term]:
+    """A compound's row holds all that its constructor would work out, and then the numbers of its arguments."""
+    terms: list[Term] = [numbered(rank) for rank in range(numbered_variables)]
+    new = object.__new__
+    for row in rows:
+        if type(row) is not tuple:
+            terms.append(Var(*row) if type(row) is list else Float(row) if type(row) is float else row)
+            continue
+        term = new(Compound)
+        if len(row) == 6:  # two arguments, as in every list
+            term.name, term.ground, term.depth, term.size, first, second = row
+            term.args = terms[first], terms[second]
+        else:
+            term.name, term.ground, term.depth, term.size, *numbers = row
+            term.args = tuple(map(terms.__getitem__, numbers))
+        term._hash = hash((term.name, term.args))
+        terms.append(term)
+    return terms
 
 
 class _Packer:
@@ -92,7 +106,9 @@ class _Packer:
     def _number(self, term: Term) -> int:
         if (number := self._by_identity.get(id(term))) is not None:
             return number
-        key = (term.name, tuple([self._number(arg) for arg in term.args])) if type(term) is Compound else term
+        key: object = term
+        if type(term) is Compound:
+            key = (term.name, term.ground, term.depth, term.size, *[self._number(arg) for arg in term.args])
         if (number := self._numbers.get(key)) is None:
             number = self._numbers[key] = len(self._numbers)
             self.rows.append([key.name] if type(key) is Var else float(key) if type(key) is Float else key)

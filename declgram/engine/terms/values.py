@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
@@ -121,6 +121,22 @@ def arguments(term: Term) -> tuple[Term, ...]:
 
 def predicate_of(term: Term) -> Predicate:
     return _predicate(term.name, len(term.args)) if type(term) is Compound else _predicate(str(term), 0)
+
+
+def runs_by_predicate(terms: Sequence[Term]) -> Iterator[tuple[Predicate, slice]]:
+    """Each stretch of terms that share a predicate. For many facts, this is quicker than `predicate_of` on each."""
+    start, name, arity = 0, None, -1
+    for end, term in enumerate(terms):
+        if type(term) is not Compound or term.name != name or len(term.args) != arity:
+            if name is not None:
+                yield _predicate(name, arity), slice(start, end)
+            start, (name, arity) = end, predicate_of(term)
+    if name is not None:
+        yield _predicate(name, arity), slice(start, len(terms))
+
+
+def predicates_of(terms: Iterable[Term]) -> set[Predicate]:
+    return {predicate for predicate, _ in runs_by_predicate(list(terms))}
 
 
 def is_ground(term: Term) -> bool:

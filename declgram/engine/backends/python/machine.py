@@ -139,12 +139,11 @@ def _may_fit(clause: Clause, name: object, inner: object) -> bool:
 
 
 def _try_clause(task: Task, run: _Run) -> Task | None:
-    codes: list[Code]
-    position: int
     _, codes, position, call = task
     if position + 1 < len(codes):
         run.choices.append((len(run.trail), (_try_clause, codes, position + 1, call)))
-    return codes[position](call, run)
+    code: Code = codes[position]
+    return code(call, run)
 
 
 def _proved(_task: Task, _run: _Run) -> None:
