@@ -6,6 +6,7 @@ import math
 from typing import NamedTuple
 
 from declgram.derivation.chart import Chart, Step
+from declgram.engine.language.program import is_factor
 from declgram.engine.terms import Compound, Term, make_list, order_key
 
 
@@ -47,9 +48,10 @@ def _derive(chart: Chart, nodes: list[int], best: dict[int, Alternative]) -> Non
 
 def _joined(chart: Chart, node: int, step: Step, best: dict[int, Alternative]) -> Alternative:
     below = [best[child] for child in step.children]
+    shown = [child for child in step.children if not is_factor(chart.term(child))]
     return Alternative(
-        tuple(map(chart.term, step.children)),
+        tuple(map(chart.term, shown)),
         sum(each.log_weight for each in below),
         1 + sum(each.steps for each in below),
-        Compound("step", (step.rule, chart.term(node), make_list([each.derivation for each in below]))),
+        Compound("step", (step.rule, chart.term(node), make_list([best[child].derivation for child in shown]))),
     )

@@ -13,13 +13,23 @@ from declgram.derivation.context import Context
 from declgram.engine.backends.engine import Deduction
 from declgram.engine.forest.costs import Cheapest
 from declgram.engine.forest.weight import Weights
-from declgram.engine.terms import Term
+from declgram.engine.language.program import factor_weight, is_factor
+from declgram.engine.terms import Term, abbreviate, show
 from declgram.limits import reporting
 
 
 class Step(NamedTuple):
+    """If the rule computes a weight, the last child is the reserved fact that carries it."""
+
     rule: str
     children: list[int]
+
+
+def show_child(term: Term, width: int | None = None) -> str:
+    """A fact or an item as it is written, and the reserved fact of a computed weight as `@ 0.5`."""
+    if is_factor(term):
+        return f"@ {factor_weight(term):.6g}"
+    return show(term) if width is None else abbreviate(term, width)
 
 
 class RuleWork(NamedTuple):

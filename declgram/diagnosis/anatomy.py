@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
 from declgram.engine.language.goals import Call, Goal, binds_nothing, goal_variables, map_terms
+from declgram.engine.language.offsets import is_unwritten
+from declgram.engine.language.positions import Argument, slots
 from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule
-from declgram.engine.planner.traits import Argument
 from declgram.engine.terms import (
     CONS,
     Compound,
     Predicate,
     Term,
     Var,
-    arguments,
     make_term,
     predicate_of,
     subterms,
@@ -22,11 +22,6 @@ from declgram.engine.terms import (
 )
 
 WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
-
-
-def slots(literal: Term) -> Iterator[tuple[Argument, Term]]:
-    predicate = predicate_of(literal)
-    return (((predicate, index), argument) for index, argument in enumerate(arguments(literal)))
 
 
 def terms_in(goals: Iterable[Goal]) -> list[Term]:
@@ -137,7 +132,12 @@ class Anatomy:
         return [slot for literal in (*self.lookups(rule), rule.conclusion) for slot in slots(literal)]
 
     def _variables_at(self, rule: Rule, wanted: set[Argument]) -> set[Var]:
-        return set(variables(*(value for slot, value in self._slots(rule) if slot in wanted)))
+        """An offset and its variable count as one."""
+        found = set(variables(*(value for slot, value in self._slots(rule) if slot in wanted)))
+        pairs = [goal_variables(goal) for goal in rule.conditions if is_unwritten(goal)]
+        while new := {each for pair in pairs if found.intersection(pair) for each in pair} - found:
+            found |= new
+        return found
 
     def _spread(
         self, known: set[Argument], linked: Callable[[Rule, set[Argument]], Iterable[Argument]]

@@ -17,6 +17,7 @@ from declgram.diagnosis.notes import Notes
 from declgram.diagnosis.placing import misplacing
 from declgram.diagnosis.renumbering import Renumbering
 from declgram.diagnosis.rules_alone import link_alone
+from declgram.diagnosis.sums import unevaluated_sums
 from declgram.diagnosis.survey import Survey
 from declgram.diagnosis.symbols import Skeleton
 from declgram.diagnosis.trial import Trial, modest
@@ -60,7 +61,7 @@ def check(
         if alone:
             anatomy, supplied = Anatomy(alone[0]), ", ".join(map(str, alone[1]))
             unchecked = f"all that needs a grammar, which must supply {supplied}; give one, and these rules after -r"
-            verdict = Verdict(list(dead_rules(anatomy)), rule_costs(anatomy, None), [unchecked])
+            verdict = Verdict(_faults_of_rules(anatomy), rule_costs(anatomy, None), [unchecked])
         else:
             noted.clear()
             prover = load(grammar, rules, without=without, backend=backend, limits=limits)
@@ -68,6 +69,11 @@ def check(
     loading = [Finding("loading", cause, place) for cause, place, _ in dict.fromkeys(noted)]
     verdict.findings = sorted(_united(verdict.findings, loading), key=lambda finding: finding.note)
     return verdict
+
+
+def _faults_of_rules(anatomy: Anatomy) -> list[Finding]:
+    """A sum that cannot match is the likelier cause, and the rules that it stops would only be its consequences."""
+    return list(unevaluated_sums(anatomy)) or list(dead_rules(anatomy))
 
 
 def _united(found: list[Finding], loading: list[Finding]) -> list[Finding]:
@@ -92,7 +98,7 @@ class _Checker:
 
     def run(self, sentences: Sequence[Sequence[str]]) -> Verdict:
         verdict = self._verdict
-        verdict.findings += dead_rules(self._anatomy)
+        verdict.findings += _faults_of_rules(self._anatomy)
         survey = self._survey(sentences)
         verdict.findings += Skeleton(self._program, self._notes, survey.in_use if survey else set()).findings()
         uneven = list(uneven_groups(self._prover, self._notes))
@@ -110,6 +116,7 @@ class _Checker:
         found = [*filter(None, [misplaced]), *idle, *unused, *cycles, *uneven]
         if prover.weighted:
             is_even = is_sound and not (unused or uneven or self._program.open_predicates) and prover.has_parameters
+            is_even = is_even and all(rule.weight is None for rule in self._program.rules)
             found += total_weight(survey.useful, survey.proof.value("inside"), self._notes, is_even)
         return found
 

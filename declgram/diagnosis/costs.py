@@ -9,9 +9,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from declgram.diagnosis.anatomy import POSITION, SENTENCE, WORD, Anatomy, slots
+from declgram.diagnosis.anatomy import POSITION, SENTENCE, WORD, Anatomy
 from declgram.diagnosis.survey import Survey
 from declgram.engine.language.goals import Call, Findall, Goal, Primitive, binds_nothing, goal_variables, inner_goals
+from declgram.engine.language.positions import slots
 from declgram.engine.language.program import Rule
 from declgram.engine.planner.traits import Argument
 from declgram.engine.terms import Compound, Predicate, Term, arguments, is_ground, predicate_of, subterms, variables

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from declgram.derivation.chart import Chart, Step
 from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.notes import Notes
-from declgram.engine.language.program import GOALS, LATTICE_FACTS
+from declgram.engine.language.program import GOALS, LATTICE_FACTS, is_factor
 from declgram.engine.terms import Compound, Term, arguments, predicate_of, show
 
 Words: TypeAlias = int  # a set of the sentence's words, one bit each, since an item may cover several stretches
@@ -72,7 +72,7 @@ class Coverage:
         return self.words[self.nodes[term]] if term in self.nodes else 0
 
     def step(self, node: int) -> Step:
-        return next(step for step in self.chart.steps(node) if step.children == self.children[node])
+        return next(step for step in self.chart.steps(node) if self._premises(step.children) == self.children[node])
 
     def label(self, node: int) -> str:
         return self.notes.spell(self.symbols.get(node, self.terms[node]))
@@ -132,7 +132,7 @@ class Coverage:
             self.words[node], self.children[node] = self._span(term) if predicate_of(term) == WORD else 0, []
             return True
         for step in forest.steps_of(node):
-            children = forest.children(step)
+            children = self._premises(forest.children(step))
             if all(child in self.words for child in children):
                 words = 0
                 for child in children:
@@ -140,6 +140,9 @@ class Coverage:
                 self.words[node], self.children[node] = words, children
                 return True
         return False
+
+    def _premises(self, children: list[int]) -> list[int]:
+        return [child for child in children if not is_factor(self.terms[child])]
 
     def _span(self, word: Term) -> Words:
         match arguments(word):

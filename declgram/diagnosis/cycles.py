@@ -11,6 +11,7 @@ from declgram.derivation.chart import Chart
 from declgram.diagnosis.anatomy import WORD
 from declgram.diagnosis.findings import Finding, some_of
 from declgram.diagnosis.notes import Notes
+from declgram.engine.language.program import is_factor
 from declgram.engine.language.syntax import Fact
 from declgram.engine.terms import predicate_of
 
@@ -73,5 +74,5 @@ def _facts_under(chart: Chart, nodes: list[int], seen: set[int]) -> Iterator[int
             seen.add(node)
             if step := chart.best_step(node):
                 pending += step.children
-            elif chart.is_fact(node):
+            elif chart.is_fact(node) and not is_factor(chart.term(node)):
                 yield node

@@ -8,6 +8,7 @@ from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.findings import Finding
 from declgram.engine.backends.python.primitives import run_primitive
 from declgram.engine.language.goals import COMPARISONS, Call, Goal, Not, Primitive, show_goal
+from declgram.engine.language.offsets import is_unwritten
 from declgram.engine.language.program import GOALS, Rule
 from declgram.engine.terms import Float, Term, Var, arguments, predicate_of, show
 from declgram.engine.terms.unification import Bindings, renamed
@@ -40,7 +41,7 @@ def idle_rule(rule: Rule, rows: Sequence[Term], anatomy: Anatomy) -> tuple[str, 
         is_open = predicate_of(literal) in anatomy.program.open_predicates
         if not is_open and not any(bindings.unifiable(literal, renamed(row)) for row in like):
             return f"nothing matches {show(literal)}", predicate_of(literal) not in anatomy.of_sentence
-    tests = [show_goal(goal) for goal in rule.conditions if not anatomy.is_lookup(goal)]
+    tests = [show_goal(goal) for goal in rule.conditions if not anatomy.is_lookup(goal) and not is_unwritten(goal)]
     return "what it needs is never there together" + (f", with {', '.join(tests)}" if tests else ""), False
 
 

@@ -22,6 +22,7 @@ from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.near_misses import Absence, Mismatch, NearMisses
 from declgram.diagnosis.notes import Notes
 from declgram.diagnosis.repairs import Suspect, find_repairs, nearest
+from declgram.diagnosis.sums import unevaluated_sums
 from declgram.diagnosis.trial import Trial, modest
 from declgram.diagnosis.wording import describe
 from declgram.engine.terms import Term, abbreviate
@@ -99,7 +100,8 @@ class Explainer:
         coverage, cause = self._coverage(proof)
         explanation.pieces = [_piece(coverage, *each) for each in coverage.pieces(stretch(0, len(proof.words)))]
         causes = [cause] if cause else self._causes(coverage, most, bool(proof.unknown_words))
-        explanation.dead_rules, explanation.causes = list(dead_rules(self._anatomy)), causes or _stranded(coverage)
+        explanation.dead_rules = [*unevaluated_sums(self._anatomy), *dead_rules(self._anatomy)]
+        explanation.causes = causes or _stranded(coverage)
 
     def _causes(self, coverage: Coverage, most: int, has_unknown_words: bool) -> list[Cause]:
         misses = NearMisses(coverage).find()

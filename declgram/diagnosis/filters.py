@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from declgram.derivation.chart import Chart
 from declgram.diagnosis.anatomy import Anatomy
-from declgram.engine.language.goals import Call
+from declgram.engine.language.goals import Call, goal_variables
+from declgram.engine.language.offsets import is_unwritten, stands_for_offset
 from declgram.engine.language.program import Program, Rule
 from declgram.engine.terms import Term, arguments, list_elements, predicate_of, variables
 from declgram.engine.terms.unification import Bindings, renamed
@@ -44,7 +45,9 @@ def _unfiltered(rule: Rule, anatomy: Anatomy) -> Rule:
         return rule
     given = set(variables(*(call.term for call in rule.antecedents)))
     told = set(variables(rule.conclusion)) - given - anatomy.position_variables(rule)
+    numbers = [*goal_variables(*filter(is_unwritten, rule.conditions)), *variables(rule.weight or 0)]
     if told or not rule.antecedents:
         return rule
     kept = (goal for goal in rule.conditions if not (isinstance(goal, Call) and goal.predicate in anatomy.filters))
-    return rule._replace(conditions=tuple(kept))
+    needs_filter = any(each not in given and not stands_for_offset(each) for each in numbers)
+    return rule if needs_filter else rule._replace(conditions=tuple(kept))

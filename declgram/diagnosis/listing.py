@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from declgram.derivation.chart import Chart
+from declgram.derivation.chart import Chart, show_child
 from declgram.engine.language.program import Program
 from declgram.engine.language.values import read_literal
 from declgram.engine.terms import Term, Var, make_term, order_key, predicate_of, show
@@ -57,5 +57,5 @@ def entries(proof: Proof, patterns: list[Term], as_found: bool) -> list[Entry]:
 def _entry(chart: Chart, node: int, numbers: dict[int, int], useful: bool) -> Entry:
     steps = chart.steps(node)
     rule, children = min(steps, key=lambda step: max((numbers.get(child, 0) for child in step.children), default=0))
-    shown = [show(chart.term(child)) for child in children]
+    shown = [show_child(chart.term(child)) for child in children]
     return Entry(numbers.get(node, 0), show(chart.term(node)), rule, shown, len(steps), useful)

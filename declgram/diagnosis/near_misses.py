@@ -15,13 +15,15 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple, TypeAlias
 
-from declgram.diagnosis.anatomy import WORD, Anatomy, slots
+from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.clashes import Clash, Failure, LenientSolver, Path, unify_leniently
 from declgram.diagnosis.coverage import Coverage, Words, bounds, stretch
 from declgram.diagnosis.rows import Rows, descend, parts
 from declgram.engine.backends.engine import FaultMet
 from declgram.engine.backends.python.solver import Database, Solver
-from declgram.engine.language.goals import Body, Call, goal_variables
+from declgram.engine.language.goals import Body, Call, Primitive, goal_variables
+from declgram.engine.language.offsets import is_unwritten, offsets_of
+from declgram.engine.language.positions import Offset, slots
 from declgram.engine.language.program import GOALS, LATTICE_FACTS, Rule
 from declgram.engine.terms import NIL, Compound, Term, Var, arguments, is_ground, predicate_of, variables
 from declgram.engine.terms.unification import canonical, renamed
@@ -70,6 +72,7 @@ class _Form(NamedTuple):
     rule: Rule
     literals: list[Term]
     conditions: Body
+    offsets: list[tuple[Term, Offset]]
     loose: int | None = None
     path: Path | None = None
 
@@ -159,9 +162,19 @@ class NearMisses:
                 self._spend(0.1)
                 continue
             self._spend(_price(row))
-            if self._bindings.unify(pattern, self._copy(row, number)):
+            if self._bindings.unify(pattern, self._copy(row, number)) and self._settle_offsets(form):
                 yield from self._join(form, patterns[1:], rows | {number: row})
             self._bindings.undo(mark)
+
+    def _settle_offsets(self, form: _Form) -> bool:
+        """Gives each offset from its variable, or the variable from the offset. False if the two disagree."""
+        for result, (variable, by) in form.offsets * 2:  # one offset may tell the variable of an earlier one
+            total, start = self._bindings.walk(result), self._bindings.walk(variable)
+            if isinstance(start, int) and not self._bindings.unify(total, start + by):
+                return False
+            if isinstance(total, int) and not self._bindings.unify(start, total - by):
+                return False
+        return True
 
     def _may_differ(self, row: Term, literal: Term, path: Path) -> bool:
         """A compound part is loosened only for rows of another shape, since its own parts have their turns."""
@@ -172,7 +185,10 @@ class NearMisses:
 
     def _faults(self, form: _Form, free: Var) -> Iterator[Fault]:
         if form.loose is None:
-            yield from self._solver.leniently(form.conditions)
+            unwritten = {goal.place for goal in form.conditions if isinstance(goal, Primitive) and is_unwritten(goal)}
+            for failure in self._solver.leniently(form.conditions):
+                if not (isinstance(failed := failure.goals[0], Primitive) and failed.place in unwritten):
+                    yield failure
             return
         literal = form.literals[form.loose]
         if form.path is None:
@@ -208,7 +224,7 @@ class NearMisses:
         for start, end in self._gaps(places[0], places[-1]) if len(places) > 1 else ():
             mark = self._bindings.mark()
             is_placed = self._bindings.unify(places[0], start) and self._bindings.unify(places[-1], end)
-            if is_placed and (start == end or predicate_of(literal) != WORD):
+            if is_placed and self._settle_offsets(form) and (start == end or predicate_of(literal) != WORD):
                 for _ in self._solver.strictly(form.conditions):
                     yield Absence(self._bindings.resolve(literal), stretch(start, end), start)
             self._bindings.undo(mark)
@@ -283,10 +299,13 @@ def _forms(rule: Rule, anatomy: Anatomy) -> Iterator[_Form]:
     if not anatomy.needs_sentence(rule) or predicate_of(rule.conclusion) not in anatomy.weighed:
         return
     # Lookups may be taken in any order, but only up to the first helper. Open facts are always there.
-    early = next((n for n, goal in enumerate(rule.conditions) if not anatomy.is_lookup(goal)), len(rule.conditions))
+    tests = (n for n, goal in enumerate(rule.conditions) if not anatomy.is_lookup(goal) and not is_unwritten(goal))
+    early = next(tests, len(rule.conditions))
     listed = tuple(call for call in rule.antecedents if call.predicate not in anatomy.program.open_predicates)
     literals = [goal.term for goal in (*listed, *rule.conditions[:early]) if isinstance(goal, Call)]
-    form = _Form(rule._replace(antecedents=listed), literals, rule.conditions[early:])
+    form = _Form(rule._replace(antecedents=listed), literals, rule.conditions[early:], offsets_of(rule.conditions))
+    if rule.weight is not None:  # a weight of zero removes a step, as a failed condition does
+        form = form._replace(conditions=(*form.conditions, Primitive(">", (rule.weight, 0))))
     if form.conditions:
         yield form
     placed = anatomy.position_variables(rule)

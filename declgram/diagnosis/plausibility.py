@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 from functools import cache, cached_property
 from string import digits
 
-from declgram.diagnosis.anatomy import slots
+from declgram.engine.language.positions import slots
 from declgram.diagnosis.clashes import Clash, Failure
 from declgram.diagnosis.coverage import Coverage, size_of
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss

@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from declgram.diagnosis.anatomy import WORD, Anatomy, slots
+from declgram.diagnosis.anatomy import WORD, Anatomy
 from declgram.diagnosis.findings import Finding
 from declgram.diagnosis.trial import Trial
 from declgram.engine.language.goals import COMPARISONS, Goal, Primitive, goal_variables, inner_goals
+from declgram.engine.language.positions import slots
 from declgram.engine.language.program import Rule
-from declgram.engine.terms import Compound, Term, arguments, predicate_of, subterms
+from declgram.engine.terms import Compound, Term, arguments, predicate_of, subterms, variables
 from declgram.errors import DeclgramError
 from declgram.lattice import Lattice
 from declgram.proof import Proof
@@ -64,9 +65,14 @@ class Renumbering:
             return None
 
     def _difference(self, choices: Sequence[Sequence[str]], proof: Proof) -> str | None:
-        count, other = proof.count(), self._prove(choices, _scattered).count()
+        renumbered = self._prove(choices, _scattered)
+        count, other = proof.count(), renumbered.count()
         if count != other:
             return f"has {count} derivation{'s' * (count != 1)}, but {other} once its positions are renumbered"
+        if any(rule.weight is not None for rule in self._anatomy.program.rules):
+            weight, changed = proof.value("inside"), renumbered.value("inside")
+            if not math.isclose(weight, changed, rel_tol=1e-6):
+                return f"weighs {weight:.6g}, but {changed:.6g} once its positions are renumbered"
         for derivation in proof.best(1) if proof.proved and proof.log_value("best") < math.inf else ():
             starts = sorted(str(arguments(fact)[1]) for fact in _words_used(derivation.term))
             if starts != sorted(map(str, range(len(choices)))):
@@ -94,6 +100,8 @@ class Renumbering:
         anatomy, placed = self._anatomy, self._anatomy.position_variables(rule)
         literals = (*anatomy.lookups(rule), rule.conclusion)
         if any(isinstance(v, int) and slot in anatomy.positions for each in literals for slot, v in slots(each)):
+            return True
+        if rule.weight is not None and placed.intersection(variables(rule.weight)):
             return True
         for goal in rule.conditions:
             reached = anatomy.program.reached([goal])

@@ -138,7 +138,7 @@ def _assumption(item: Term) -> Term:
 
 def _assuming(program: Program, predicates: set[Predicate]) -> Program:
     """The program with a rule from each assumption to its item, and with one goal whatever the result."""
-    rules, facts = list(program.rules), set(program.fact_predicates)
+    rules, facts = list(map(_unweighted, program.rules)), set(program.fact_predicates)
     for name, arity in sorted(predicates):
         item = make_term(name, [Var() for _ in range(arity)])
         rules.append(Rule(show(_assumption(item)) + str(arity), (Call(_assumption(item)),), (), item, rules[0].place))
@@ -146,6 +146,13 @@ def _assuming(program: Program, predicates: set[Predicate]) -> Program:
     rules = [rule._replace(conclusion="goal") if predicate_of(rule.conclusion) in GOALS else rule for rule in rules]
     items = program.item_predicates | {GOALS[0]}
     return replace(program, rules=rules, fact_predicates=frozenset(facts), item_predicates=items)
+
+
+def _unweighted(rule: Rule) -> Rule:
+    """Only the assumptions may weigh anything but one. A computed weight of zero still removes its step."""
+    if rule.weight is None:
+        return rule
+    return rule._replace(weight=Compound("ceiling", (Compound("min", (rule.weight, 1)),)))
 
 
 def _best(proof: Proof, assumed: dict[Term, Suspect]) -> tuple[dict[Term, tuple[Term, ...]], int]:

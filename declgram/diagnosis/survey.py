@@ -77,7 +77,7 @@ class Survey:
         most, own = 0, forest.rule_names.index(rule.name)
         for step in (step for step in range(forest.first_step[forest.root]) if forest.rule(step) == own):
             counts: Counter[Var] = Counter()
-            for child in enumerate(forest.children(step)):
+            for child in enumerate(forest.children(step)[: len(rule.antecedents)]):
                 counts |= held(*child)
             most = max(most, counts.total())
         return most

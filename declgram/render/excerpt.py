@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy
 
 from declgram import Chart, Derivation, LimitError, Proof
-from declgram.derivation.chart import Step
-from declgram.engine.terms import Term, abbreviate, arguments, order_key, predicate_of
+from declgram.derivation.chart import Step, show_child
+from declgram.engine.terms import Term, arguments, order_key, predicate_of
 from declgram.pictures.figures import visible
 
 _LONGEST_TERM = 2000  # characters
@@ -133,7 +133,7 @@ class _Source:
         self._logs = numpy.clip([0.0, *map(chart.log_inside, chart.nodes)], -_HUGE, _HUGE)  # node 0 pads steps
 
     def entry(self, node: int, term: Term) -> Entry:
-        text, uses = visible(abbreviate(term, _LONGEST_TERM)), None if self._uses is None else self._uses[node]
+        text, uses = visible(show_child(term, _LONGEST_TERM)), None if self._uses is None else self._uses[node]
         return Entry(
             text, self.chart.log_inside(node), uses, self._columns(node), len(self.chart.forest.steps_of(node))
         )

@@ -25,6 +25,7 @@ _SIGNS = {
     "|": r"\mid ",
     ",": r",\,",
     ";": r"\mathrel{;}",
+    "@": r"\;\mathrel{@}\;",
     "*": r"\times ",
     "^": r"\mathbin{\text{\textasciicircum}}",
     "->": r"\rightarrow ",

@@ -115,7 +115,8 @@ class Language:
         total = self.whole().value("inside")
         weights = self.prover.weights() | self._uniform
         sums = [(group, math.fsum(weights[fact] for fact in group)) for group in self._groups]
-        if not sums or any(abs(each - 1) > _SUM_TOLERANCE for _, each in sums):
+        is_computed = any(rule.weight is not None for rule in self.prover.program.rules)
+        if is_computed or not sums or any(abs(each - 1) > _SUM_TOLERANCE for _, each in sums):
             return Mass(total, None)
         unrounded = {fact: weights[fact] / each for group, each in sums for fact in group}
         lost = 1 - self.whole().reweighted(unrounded.get).value("inside")

@@ -126,7 +126,7 @@ class WordOrder:
         def own(term: Term) -> Term:
             return substitute(term, renaming.__getitem__)
 
-        for call, child in zip(rule.antecedents, children, strict=True):
+        for call, child in zip(rule.antecedents, children, strict=rule.weight is None):  # a weight's fact comes last
             bindings.unify(own(call.term), child)
         conditions, conclusion = tuple(map_terms(goal, own) for goal in rule.conditions), own(rule.conclusion)
         unknowns, mark = goal_variables(*conditions), bindings.mark()

@@ -66,6 +66,12 @@ def is_unwritten(goal: Goal) -> bool:
     return isinstance(goal, Primitive) and goal.name == "is" and any(map(stands_for_offset, goal_variables(goal)))
 
 
+def offsets_of(goals: Iterable[Goal]) -> list[tuple[Term, Offset]]:
+    """For each condition that was made from an offset, the variable on its left and the offset on its right."""
+    equations = [goal.args for goal in goals if isinstance(goal, Primitive) and is_unwritten(goal)]
+    return [(left, offset) for left, right in equations if (offset := as_offset(right))]
+
+
 def _plus(variable: Var, by: int) -> Term:
     return Compound("+" if by >= 0 else "-", (variable, abs(by)))
 
