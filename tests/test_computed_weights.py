@@ -6,7 +6,11 @@ from pathlib import Path
 import pytest
 
 import declgram
+from declgram.derivation.alternatives import alternatives
+from declgram.diagnosis import Explainer, check
 from declgram.formats.saving import save_weights
+from declgram.strings.sampling import sample
+from tests.support import run
 
 # A path of jumps from the first position to the last. A jump weighs one over its length.
 JUMPS = """
@@ -74,3 +78,43 @@ def test_facts_with_expressions_are_saved_with_new_weights(write):
     save_weights("g.dg", "out.dg", {"a": 0.25, "b": 0.75, "d": 2})
     assert "a @ 0.25. b @ 0.75 . c @ 1/8." in Path("out.dg").read_text()
     assert declgram.load("out.dg").prove("").value() == pytest.approx(0.25 * 0.75 / 8)
+
+
+CKY = """
+grammar cfg. lattice_safe. parameter production(A, _) given A.
+scan:   production(A, [terminal(W)]), word(W, I, J) --- item(A, I, J) @ 1/2.
+binary: production(A, [B, C]), item(B, I, K), item(C, K, J) --- item(A, I, J) @ %s.
+accept: item(S, I, J) --- where start(S), sentence(I, J) goal.
+"""
+GRAMMAR = "S -> A S [0.5] | 'b' [0.5]\nA -> 'a' [1]\n"
+
+
+def test_the_tools_show_the_weight_and_not_its_reserved_fact(write):
+    files = (write("g.pcfg", GRAMMAR), "-r", write("r.dg", CKY % "1/4"))
+    traced = run("explain", *files, "a b", "--trace").stdout
+    assert "item('A', 0, 1), item('S', 1, 2), @ 0.25" in traced
+    for output in (traced, *(run("prove", *files, "a b", "--format", kind).stdout for kind in ("dot", "html"))):
+        assert "@ 0.25" in output and "'$factor'(0.25)" not in output.partition("<svg")[0]
+    [only] = alternatives(declgram.load("g.pcfg", "r.dg").prove("a b").chart())
+    assert math.exp(only.log_weight) == pytest.approx(0.5 * 0.5 / 16) and "$factor" not in str(only.derivation)
+
+
+def test_samples_follow_the_computed_weights(write):
+    """Each further word multiplies a sentence's weight by 0.5 * 1/2 * 2."""
+    drawn = sample(declgram.load(write("g.pcfg", GRAMMAR), write("r.dg", CKY % "2"), backend="python"), 1000)
+    assert drawn.count(("b",)) == pytest.approx(500, abs=50) and drawn.count(("a", "b")) == pytest.approx(250, abs=50)
+
+
+def test_training_leaves_the_computed_weight_alone(write):
+    files = (write("g.pcfg", GRAMMAR), "-r", write("r.dg", CKY % "1/4"))
+    run("train", *files, write("corpus.txt", "a a a b\n"), "-o", "new.pcfg")
+    assert declgram.load("new.pcfg").prove("a b").value() == pytest.approx(0.75 * 0.25 / 16)
+
+
+def test_explain_and_check_blame_the_weight(write):
+    grammar = write("g.pcfg", GRAMMAR)
+    explainer = Explainer(declgram.load(grammar, write("r.dg", CKY % "max(0, 3 - (J - I))"), backend="python"))
+    assert "here max(0, 3 - (3 - 0)), is zero" in explainer.explain("a a b").causes[0].text
+    [problem] = check(grammar, write("r.dg", CKY % "abs(J - I)"), backend="python").problems
+    assert problem.kind == "lattice-safe" and "see the rule binary" in problem.text
+    assert not check(grammar, write("r.dg", CKY % "1/4"), backend="python").problems

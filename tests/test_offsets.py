@@ -6,8 +6,11 @@ import pickle
 import pytest
 
 import declgram
+from declgram.diagnosis import Explainer, check
 from declgram.engine.backends.python.engine import _Chart
 from declgram.engine.language.goals import show_goal
+from declgram.errors import Source
+from declgram.render.typesetting import typeset
 from tests.support import EXAMPLES, load_quietly, results
 
 BINARY = "S -> S S [0.2] | A S [0.3] | 'a' [0.4] | 'b' [0.1]\nA -> 'a' [0.6] | S A [0.4]\n"
@@ -101,3 +104,38 @@ def test_a_comparison_runs_as_soon_as_its_variables_are_known(write):
     text += "r: p(I, K), p(K, J), p(J, _) --- where member(M, [a]), L is J - I, L < 3 goal(M)."
     plan = load_quietly(write("t.dg", text), backend="python").plan()
     assert "given p(I, K)\n    look up p(K, J)\n    check that J < I + 3\n    look up p(J, _)\n" in plan
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("r: word(_, I, 1+I) --- goal.", "1 + I is a term, not a number, and so matches nothing"),
+        ("r: word(_, I, _) --- where J = I+1, position(J) goal.", "V is I + 1"),
+        ("n(2). h(I) :- n(I+1). r: --- where h(1) goal.", "evaluated only in a position"),
+        ("s: word(_, I, J) --- p(I+J). t: p(K) --- q(K). r: q(K), position(K) --- goal.", "q(K) needs in the rule r"),
+        ("s: --- n(0). t: n(N) --- where N < 5 n(N+1). r: n(3) --- goal.", "n(3) needs in the rule r"),
+        ("top(3). s: --- n(0). t: n(N) --- where N < 5 n(N+1). r: n(N), top(N) --- goal.", "V is N + 1"),
+        ("r: word(_, I, I+1) --- goal.", None),
+        ("s: --- n(0). t: n(N) --- where N < 5 n(N+1). r: n(_+1) --- goal.", None),
+        ("d(1). s: d(X) --- v(X). t: d(X), d(Y) --- v(X+Y). r: v(X), d(X) --- goal(X).", None),
+    ],
+)
+def test_check_reports_a_sum_that_can_never_match(write, text, message):
+    found = [each.text for each in check(write("t.dg", text), backend="python").problems if each.kind == "sum"]
+    assert len(found) == bool(message) and all(message in each for each in found)
+
+
+def test_explain_and_check_read_offsets_as_positions(write):
+    grammar = write("g.cfg", "S -> NP VP\nVP -> V NP\nNP -> D N | 'she'\nV -> 'saw'\nD -> 'a'\nN -> 'cat'\n")
+    shifted = (EXAMPLES / "paper-cky.dg").read_text().replace("item(B, I, K)", "item(B, I, K-1)")
+    shifted = shifted.replace("item(A, I, I+1)", "item(A, I, I)").replace("item(S, 0, N)", "item(S, 0, N-1)")
+    for rules in (EXAMPLES / "paper-cky.dg", write("inclusive.dg", shifted)):
+        prover = declgram.load(grammar, rules, backend="python")
+        assert prover.prove("she saw a cat").count() == 1
+        assert 'D is missing between "saw" and "cat"' in Explainer(prover).explain("she saw cat").causes[0].text
+        assert [cost.power for cost in check(grammar, rules, backend="python").costs] == [1, 3, 0]
+
+
+def test_offsets_and_weights_are_typeset():
+    latex = typeset(Source("r.dg", "r: word(_, I, I+1) --- p(I-1) @ 2e-5 * I^2."))
+    assert r"I,\,I+1)}{\text{p}(I-1)\;\mathrel{@}\;(2\cdot 10^{-5})\times I{}^{2}}" in latex

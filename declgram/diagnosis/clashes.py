@@ -69,6 +69,11 @@ class Failure(NamedTuple):
     goals: tuple[Goal, ...]
     clash: Clash | None = None
 
+    @property
+    def is_zero_weight(self) -> bool:
+        """A rule's weight is tried as one more condition, `Weight > 0`, which has no place in any file."""
+        return isinstance(self.goals[0], Primitive) and self.goals[0].place is None
+
 
 class LenientSolver:
     """Runs conditions as if exactly one test, or one match of two atoms, had gone the other way."""

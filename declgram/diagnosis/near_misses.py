@@ -25,7 +25,7 @@ from declgram.engine.language.goals import Body, Call, Primitive, goal_variables
 from declgram.engine.language.offsets import is_unwritten, offsets_of
 from declgram.engine.language.positions import Offset, slots
 from declgram.engine.language.program import GOALS, LATTICE_FACTS, Rule
-from declgram.engine.terms import NIL, Compound, Term, Var, arguments, is_ground, predicate_of, variables
+from declgram.engine.terms import NIL, Compound, Predicate, Term, Var, arguments, is_ground, predicate_of, variables
 from declgram.engine.terms.unification import canonical, renamed
 from declgram.limits import Deadline, LimitMet
 
@@ -92,6 +92,7 @@ class NearMisses:
         self._bindings = solver.bindings
         self._edges = sorted({edge for words, _ in coverage.pieces(self._all_words) for edge in bounds(words)} | {0})
         self._copy = cache(lambda row, _literal: renamed(row))  # one row may stand at two literals
+        self._shortfalls: dict[Predicate, int] = {}
         self._effort: float = 0
         self._pool: float = 0
         self._give_up = time.process_time() + _SECONDS
@@ -221,19 +222,32 @@ class NearMisses:
         if any(self._bindings.walk(value) == NIL != self._rows.usual(slot) for slot, value in slots(literal)):
             return  # no such item is ever made
         places = [value for slot, value in slots(literal) if slot in self._anatomy.positions]
-        for start, end in self._gaps(places[0], places[-1]) if len(places) > 1 else ():
+        shortfall = self._shortfall(predicate_of(literal))
+        for start, end in self._gaps(places[0], places[-1], shortfall) if len(places) > 1 else ():
             mark = self._bindings.mark()
-            is_placed = self._bindings.unify(places[0], start) and self._bindings.unify(places[-1], end)
+            is_placed = self._bindings.unify(places[0], start) and self._bindings.unify(places[-1], end - shortfall)
             if is_placed and self._settle_offsets(form) and (start == end or predicate_of(literal) != WORD):
                 for _ in self._solver.strictly(form.conditions):
                     yield Absence(self._bindings.resolve(literal), stretch(start, end), start)
             self._bindings.undo(mark)
 
-    def _gaps(self, first: Term, last: Term) -> list[tuple[int, int]]:
+    def _shortfall(self, predicate: Predicate) -> int:
+        """1 if these items all name their last word, as in `item(A, I, I)`, rather than the position after it."""
+        if predicate not in self._shortfalls:
+            coverage, found = self._coverage, set[int]()
+            for node in coverage.items:
+                if predicate_of(term := coverage.terms[node]) == predicate and coverage.words[node]:
+                    ends = [value for slot, value in slots(term) if slot in self._anatomy.positions][-1:]
+                    found.update(bounds(coverage.words[node])[1] - end for end in ends if isinstance(end, int))
+            self._shortfalls[predicate] = int(found == {1})
+        return self._shortfalls[predicate]
+
+    def _gaps(self, first: Term, last: Term, shortfall: int) -> list[tuple[int, int]]:
         """Where an absent item may lie: over no words, one word, or a few of the largest pieces."""
         length, reach = len(self._coverage.sentence), _MAX_PIECES_IN_A_GAP
         gaps: list[tuple[int, int]] = []
-        match self._bindings.walk(first), self._bindings.walk(last):
+        last = self._bindings.walk(last)
+        match self._bindings.walk(first), last + shortfall if isinstance(last, int) else last:
             case int(start), int(end):
                 gaps = [(start, end)]
             case int(start), Var():

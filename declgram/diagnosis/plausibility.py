@@ -8,11 +8,11 @@ from difflib import SequenceMatcher
 from functools import cache, cached_property
 from string import digits
 
-from declgram.engine.language.positions import slots
 from declgram.diagnosis.clashes import Clash, Failure
 from declgram.diagnosis.coverage import Coverage, size_of
 from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
 from declgram.engine.language.goals import Call
+from declgram.engine.language.positions import slots
 from declgram.engine.language.program import Program
 from declgram.engine.planner.traits import Argument
 from declgram.engine.terms import Compound, Term, arguments, subterms
@@ -57,7 +57,7 @@ class Plausibility:
                 return self._clash_cost(clash._replace(within=()))
             case Failure(goals=(*_, Call() as last)) if last.predicate in self._program.fact_predicates:
                 return self._fact_cost(last.term)
-        return _TEST if isinstance(fault, Failure) and fault.goals[1:] else _OTHER
+        return _TEST if isinstance(fault, Failure) and (fault.goals[1:] or fault.is_zero_weight) else _OTHER
 
     def _fact_cost(self, fact: Term) -> float:
         if self._notes.answer("failure", fact) is not None:  # the notes foresee that it may be missing

@@ -40,11 +40,10 @@ def unevaluated_sums(anatomy: Anatomy) -> Iterator[Finding]:
 
 
 def _text(value: Term, literal: Term, harm: str) -> str:
-    reason = "which has no position there, " if as_offset(value) and value in arguments(literal) else ""
-    return (
-        f"in {show(literal)}, {reason}{show(value)} is a term, not a number, and {harm}. "
-        f"Use a variable, and compute it after `where`: V is {show(value)}"
-    )
+    is_offset = as_offset(value) and value in arguments(literal)
+    why = "An offset is evaluated only in a position. " if is_offset else ""
+    advice = f"Use a variable, and compute it after `where`: V is {show(value)}"
+    return f"in {show(literal)}, {show(value)} is a term, not a number, and {harm}. {why}{advice}"
 
 
 def _written_sums(literal: Term, body: Body) -> Iterator[tuple[Argument, Term]]:

@@ -11,7 +11,18 @@ from declgram.diagnosis.near_misses import Absence, Mismatch, Miss
 from declgram.diagnosis.repairs import Suspect
 from declgram.diagnosis.rows import descend, parts
 from declgram.engine.language.goals import Call, Goal, Not, Primitive, map_terms, show_goal
-from declgram.engine.terms import CONS, Compound, Term, Var, arguments, make_term, numbered, predicate_of, show, subterms
+from declgram.engine.terms import (
+    CONS,
+    Compound,
+    Term,
+    Var,
+    arguments,
+    make_term,
+    numbered,
+    predicate_of,
+    show,
+    subterms,
+)
 from declgram.engine.terms.unification import canonical
 from declgram.errors import Place
 
@@ -87,7 +98,7 @@ class _Writer:
         reasons = (self._notes.text("failure", term) for goal in fault.goals if (term := _as_term(goal)) is not None)
         reason = next(filter(None, reasons), None)
         failed, weight = fault.goals[0], self._miss.rule.weight
-        if weight is not None and isinstance(failed, Primitive) and failed.place is None:
+        if weight is not None and isinstance(failed, Primitive) and fault.is_zero_weight:
             reason = f"the weight {show(weight)}, here {show(canonical(failed.args[0]))}, is zero"
         elif reason is None:
             reason = f"the condition {self._condition(fault.goals[0])} fails"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any, NamedTuple
 
 from pygments.token import Comment, Keyword, Name, Number, Operator, Whitespace
@@ -18,6 +18,7 @@ from declgram.pictures.tex import escaped
 from declgram.render.lexer import BAR, DeclgramLexer
 
 _ABOVE_WIDTH, _BESIDE_WIDTH = 80, 40  # characters of a line
+_POWERS = ("^", "**")
 _SIGNS = {
     "\\": r"\backslash ",
     "/": "{/}",
@@ -108,7 +109,13 @@ def _literals(tokens: Sequence[_Token]) -> Iterator[list[_Token]]:
 
 
 def _formula(tokens: Sequence[_Token]) -> str:
-    return "".join(_symbol(token.kind, token.text) for token in tokens)
+    """A power is raised if its exponent is a whole number. Any other `^` may be the grammar's own operator."""
+    symbols = [_symbol(token.kind, token.text) for token in tokens]
+    for place, (sign, exponent) in enumerate(pairwise(tokens)):
+        is_last = all(token.text not in _POWERS for token in tokens[place + 2 : place + 3])
+        if sign.text in _POWERS and exponent.text.isdigit() and is_last:
+            symbols[place : place + 2] = "{}^", f"{{{exponent.text}}}"
+    return "".join(symbols)
 
 
 def _symbol(kind: Any, text: str) -> str:
@@ -118,6 +125,8 @@ def _symbol(kind: Any, text: str) -> str:
         return (escaped(stem) if is_letter else rf"\textit{{{escaped(stem)}}}") + (f"_{{{digits}}}" if digits else "")
     if text in _SIGNS:
         return _SIGNS[text]
+    if kind is Number and (parts := re.fullmatch(r"(.*)[eE]\+?(.*)", text)):
+        return rf"({parts[1]}\cdot 10^{{{parts[2]}}})"
     if kind is Number or text in "()[]}=<>+-":
         return text
     if kind in Operator:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from declgram.engine.language.goals import is_arithmetic
+from declgram.engine.language.positions import as_offset
 from declgram.engine.planner.plan import Join, Lookup, Plan, Stage
 from declgram.engine.terms import Predicate, arguments, predicate_of, variables
 
@@ -17,6 +19,10 @@ class Positions:
             changed = False
             for rule in plan.rules:
                 known = {arguments(each.term)[i] for each in rule.lookups for i in found.get(each.predicate, ())}
+                for goal in rule.conditions:
+                    if is_arithmetic(goal) and goal.name == "is" and as_offset(goal.args[1]):
+                        pair = variables(*goal.args)
+                        known.update(pair if known.intersection(pair) else ())
                 places = {i for i, argument in enumerate(arguments(rule.conclusion)) if argument in known}
                 own = found.setdefault(predicate_of(rule.conclusion), set())
                 changed |= not places <= own
