@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from declgram.engine.language.goals import Body, Branch, Call, Goal, Primitive, map_terms
+from declgram.engine.language.offsets import is_unwritten
 from declgram.engine.language.program import Program, Refusal, Rule
 from declgram.engine.planner.plan import DECLARATION, OPEN_FACT, REFUSED, Factor, Lookup, OpenFact, PreparedRule, Solve
 from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS, Traits
@@ -42,11 +43,15 @@ def _is_lookup(goal: Goal, program: Program) -> bool:
 
 
 def _apply_equations(rule: Rule, program: Program) -> Rule | None:
-    """Solve now each `=` that only lookups precede, so that indexes can use it. None if one cannot hold."""
+    """Solve now each `=` that only lookups and offsets precede, so that indexes can use it. None if one fails."""
+
+    def is_matching(goal: Goal) -> bool:
+        return _is_lookup(goal, program) or is_unwritten(goal)
+
     bindings = Bindings()
     kept: list[Goal] = []
     for goal in rule.conditions:
-        if isinstance(goal, Primitive) and goal.name == "=" and all(_is_lookup(each, program) for each in kept):
+        if isinstance(goal, Primitive) and goal.name == "=" and all(map(is_matching, kept)):
             if not bindings.unify(*goal.args):
                 return None
         else:
