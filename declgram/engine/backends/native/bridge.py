@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import ctypes
 import math
+import struct
 import sys
 from array import array
-from ctypes import c_bool, c_double, c_uint32, c_uint64, c_void_p
+from ctypes import c_double, c_uint32, c_uint64, c_void_p
 from typing import Any
 
 from declgram import limits as fixed
@@ -48,12 +49,8 @@ class Settings(ctypes.Structure):
         )
 
 
-class Input(ctypes.Structure):
-    _fields_ = (
-        *_members(c_void_p, "letters atom_lengths script weights values"),
-        *_members(c_uint64, "atom_count script_length late_facts folding"),
-        *_members(c_bool, "is_direct is_timed weighs_grammar"),
-    )
+# Input in runtime/entry.c: five addresses, four numbers and four flags. Packing is far quicker than a Structure.
+INPUT = struct.Struct("5P4Q4?0Q")
 
 
 class View(ctypes.Structure):

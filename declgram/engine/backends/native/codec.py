@@ -7,12 +7,23 @@ from array import array
 from collections.abc import Mapping, Sequence
 
 from declgram.engine.backends.python.arithmetic import FUNCTIONS
-from declgram.engine.terms import CONS, NIL, Compound, Float, Term, Var, arguments, is_ground, numbered, variables
+from declgram.engine.terms import (
+    CONS,
+    NIL,
+    Compound,
+    Float,
+    Term,
+    Var,
+    arguments,
+    is_ground,
+    numbered,
+    variables,
+)
 
 COMPOUND, ROW, ATOM, VARIABLE, SMALL_INTEGER, CONSTANT, BOXED_NUMBER = range(7)
 _LISTED_FACT = CONSTANT  # in a forest: a fact of the grammar, by its number
 _HEADER = 4
-_SMALL = range(-(2**28), 2**28)
+SMALL = range(-(2**28), 2**28)  # the integers that need no memory
 _CLAUSE_WEIGHT = -1.0
 _NO_RANKS: Mapping[Var, int] = {}
 
@@ -44,7 +55,7 @@ class Atoms(dict[str, int]):
         """The number of a term that needs no memory."""
         if isinstance(term, str):
             return self[term]
-        return (term << 3 | SMALL_INTEGER) & 0xFFFFFFFF if isinstance(term, int) and term in _SMALL else None
+        return (term << 3 | SMALL_INTEGER) & 0xFFFFFFFF if isinstance(term, int) and term in SMALL else None
 
 
 class Script:
@@ -79,7 +90,7 @@ class Script:
                 pending += term.args
             elif type(term) is Var:
                 backwards.append(ranks[term] << 3 | VARIABLE)
-            elif type(term) is int and 0 <= term < _SMALL.stop:
+            elif type(term) is int and 0 <= term < SMALL.stop:
                 backwards.append(term << 3 | SMALL_INTEGER)
             else:
                 low, high = struct.unpack("II", struct.pack("d" if isinstance(term, float) else "q", term))
@@ -121,7 +132,7 @@ class Reader:
         if tag == VARIABLE:
             return numbered(payload)
         if tag == SMALL_INTEGER:
-            return payload if payload in _SMALL else payload - 2**29
+            return payload if payload in SMALL else payload - 2**29
         if tag == _LISTED_FACT:
             return self._listed[payload]
         bits = self._words[payload + _HEADER : payload + _HEADER + 2].tobytes()

@@ -83,6 +83,7 @@ def _relations(layout: Layout, direct: list[int]) -> tuple[list[str], list[str]]
             predicate in plan.program.open_predicates,
             predicate in GOALS,
             predicate == REFUSED,
+            not layout.is_ground(predicate),
             trigger(f"trigger_{number}", calls),
             trigger(f"direct_trigger_{number}", [f"direct_join_{i}(e, node);" for i in joins if i in direct]),
         )

@@ -37,18 +37,20 @@ class Conclusion:
             self._code.line("Word block = 0, block_start = NONE;")
             self._remembers_block = True
 
-    def record(self, children: Sequence[object]) -> None:
+    def record(self, children: Sequence[object], may_repeat: str) -> None:
+        """`may_repeat` is a C expression: whether the same step can be found twice."""
         code, join = self._code, self._join
         row, variable_count = code.intern(arguments(join.conclusion))
         if code.binds:  # unifying takes the time here, so inline code would only slow the compiler
-            parts = (self._relation, words(row), variable_count, words(children), int(join.may_repeat))
+            parts = (self._relation, words(row), variable_count, words(children), may_repeat)
             code.line(f"conclude(e, {', '.join(map(str, parts))});")
             return
         code.line(f"if (UNLIKELY(!item)) item = {self._find_item(row)};")
         step = ["item", join.rule, *children]
         code.line(f"Word *step = next_step(e, {len(step)});")
         code.line(" ".join(f"step[{position}] = {word};" for position, word in enumerate(step)))
-        code.line(f"{'if (is_new_step(e, step)) ' if join.may_repeat else ''}e->steps.count += {len(step)};")
+        test = "" if may_repeat == "false" else f"if (!({may_repeat}) || is_new_step(e, step)) "
+        code.line(f"{test}e->steps.count += {len(step)};")
 
     def fold(self, weight: str) -> None:
         make = self._find_item(self._code.intern(arguments(self._join.conclusion))[0])
@@ -60,6 +62,9 @@ class Conclusion:
         """Declares `item`, which is 0 if it is new. Gives the expression that then makes it."""
         code, layout, relation = self._code, self._layout, self._relation
         end = row[layout.shard_arguments[self._predicate]] if self._predicate in layout.shard_arguments else 0
+        if not layout.is_ground(self._predicate):
+            code.line(f"Word item = find_in_any_layer(e, {relation}, {words(row)});")
+            return f"add_item(e, {relation}, {words(row)}, 0)"
         if self._block_argument is None:
             code.line("Word item = 0;")
             for layer in reversed(layout.layers(self._predicate)):

@@ -7,6 +7,7 @@ from declgram.engine.language.goals import Body, Branch, Call, Findall, Goal, No
 from declgram.engine.terms import Predicate, Var, make_term, variables
 from declgram.errors import Place
 
+_MAX_OPTIONAL_INPUTS = 32  # as in runtime/solver.c
 _PRIMITIVES = {
     "\\=": "NOT_UNIFIABLE",
     "==": "IDENTICAL",
@@ -54,8 +55,23 @@ class GoalWriter:
         self._goal(action.goal)
         self.code += ["ANSWER", *(self._cells[output] for output in action.outputs)]
         sees_sentence = not plan.traits.in_sentence.isdisjoint(plan.program.reached([action.goal]))
-        fields = (start, len(self._cells), len(inputs), len(action.outputs), int(sees_sentence), int(action.early))
+        sizes = (len(self._cells), len(inputs), len(action.outputs))
+        fields = (start, *sizes, self._optional_inputs(site), int(sees_sentence), int(action.early))
         return "{" + ", ".join(map(str, fields)) + "}"
+
+    def _optional_inputs(self, site: Site) -> int:
+        """A bit for each input that is an output too, if the condition does nothing but unify and call helpers.
+
+        Such a condition has the same answers whether these inputs are unified before it runs or after.
+        """
+        program, (action, inputs) = self._layout.plan.program, site
+        reached = program.reached([action.goal])
+        if len(inputs) > _MAX_OPTIONAL_INPUTS or not all(predicate in program.helpers for predicate in reached):
+            return 0
+        goals = [action.goal, *(goal for each in reached for clause in program.helpers[each] for goal in clause.body)]
+        if not all(isinstance(goal, Call) or (isinstance(goal, Primitive) and goal.name == "=") for goal in goals):
+            return 0
+        return sum(1 << number for number, variable in enumerate(inputs) if variable in action.outputs)
 
     def helper(self, predicate: Predicate) -> None:
         """Write the bodies of a helper's clauses. The heads are data, like facts."""

@@ -35,8 +35,6 @@ def join_function(number: int, join: Join, layout: Layout, is_direct: bool = Fal
     writer = _JoinWriter(join, layout, is_direct, draft=_JoinWriter(join, layout, is_direct, draft=None))
     code = writer.code
     setup = [f"e->rule = {join.rule};", *writer.bounds]
-    if code.binds:
-        setup += ["backtrack(e, (Mark){0});", f"new_frame(e, {len(code.cells)});"]
     if is_direct:
         setup.append("const bool is_sum = e->fold.folding == FOLD_INSIDE;")
     start = "".join(f"    {line}\n" for line in setup)
@@ -67,7 +65,11 @@ class _JoinWriter:
         self.code: Matcher = Matcher(layout)
         self._conclusion = Conclusion(join, layout, self.code)
         self.code.block("for (bool once = true; once; once = false)")
-        self.code.match_node(join.trigger.term, "trigger")
+        self._answer_counts: list[str] = []
+        open_arguments = self.code.match_ground_arguments(join.trigger.term, "trigger")
+        if draft and draft.code.binds:  # only now, since most triggers have failed already
+            self.code.line(f"begin_join(e, {len(draft.code.cells)});")
+        self.code.match_open(open_arguments, "e->nodes.at[trigger].variables")
         self._weigh(join.trigger.child, "final_value(e, trigger)")
         for done, action in enumerate(join.actions):
             self._check_bounds(join.actions[done:])
@@ -75,7 +77,16 @@ class _JoinWriter:
         if is_direct:
             self._conclusion.fold(self._weight)
         else:
-            self._conclusion.record([self._children.get(child, 0) for child in range(layout.plan.width)])
+            children = [self._children.get(child, 0) for child in range(layout.plan.width)]
+            self._conclusion.record(children, self._may_repeat(join))
+
+    def _may_repeat(self, join: Join) -> str:
+        """Unless a lookup stands after `where`, a step can be found twice only if a condition has several answers."""
+        if not join.may_repeat:
+            return "false"
+        if any(isinstance(each, Lookup) and each.child is None for each in (join.trigger, *join.actions)):
+            return "true"
+        return " || ".join(f"{count} > 1" for count in self._answer_counts) or "false"
 
     def _action(self, action: Action) -> None:
         code = self.code
@@ -207,7 +218,7 @@ class _JoinWriter:
     def _solve(self, action: Solve) -> None:
         code = self.code
         inputs = tuple(filter(code.has_value, goal_variables(action.goal)))
-        site = self._layout.sites[Site(action, inputs)]
+        site = self._layout.sites[Site(action, inputs).standard()]
         key, variable_count = code.intern(inputs)
         if code.binds:  # as for conclusions, inline code pays only over ground terms
             call = f"answers_to(e, {site}, {words(key)}, {variable_count})"
@@ -219,8 +230,10 @@ class _JoinWriter:
             code.require(f"{answers}[{start}]")
             return
         row, width = code.name("answer"), 1 + len(action.outputs)
-        code.line(f"spend(&e->guard, {answers}[{start}]);")
-        bounds = f"{row} = {start} + 1, {row}_end = {row} + (size_t){answers}[{start}] * {width}"
+        count = code.declare("Word", "count", f"{answers}[{start}]")
+        self._answer_counts.append(count)
+        code.line(f"spend(&e->guard, {count});")
+        bounds = f"{row} = {start} + 1, {row}_end = {row} + (size_t){count} * {width}"
         self._loop(f"for (size_t {bounds}; {row} < {row}_end; {row} += {width})")
         values = {output: f"{answers}[{row} + {position}]" for position, output in enumerate(action.outputs, 1)}
         for output in action.outputs:

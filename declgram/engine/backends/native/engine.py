@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import math
 import weakref
 from array import array
 from collections.abc import Mapping
@@ -25,16 +26,17 @@ from declgram.engine.backends.native import bridge
 from declgram.engine.backends.native.codec import Reader, Script
 from declgram.engine.backends.native.compiler import load_library
 from declgram.engine.backends.native.emit import emit
+from declgram.engine.backends.native.sentences import SentenceWriter
 from declgram.engine.backends.native.sweeps import NativeSweeps
 from declgram.engine.forest.forest import Forest
 from declgram.engine.forest.weight import Weight, Weights
 from declgram.engine.planner.plan import Plan, Stage
-from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS
-from declgram.engine.terms import Predicate, Term, predicate_of
+from declgram.engine.planner.traits import GRAMMAR_BEGINS
+from declgram.engine.terms import Predicate, Term
 from declgram.errors import DeclgramError
 from declgram.limits import Limit, LimitMet, Limits
 
-_FACTS_REMEMBERED = 4096  # sentences share their positions, and many of their other facts
+_NOTHING: array[Any] = array("I")
 
 
 class NativeEngine:
@@ -50,8 +52,7 @@ class NativeEngine:
         self._grammar_has_values = any(Stage.GRAMMAR_ITEMS in plan.stages.get(p, ()) for p in plan.weighed_predicates)
         ways = [] if limits.beam else ["by steps", "directly"]
         self._ways_to_fold = list(ways), list(ways)  # without late facts, and with
-
-        self._encoded: dict[Term, array[int]] = {}
+        self._sentences = SentenceWriter(self._layout)
 
         script = self._layout.script
         self._listed: list[Term] = ["a helper's clause"] * len(script.weights)
@@ -65,6 +66,8 @@ class NativeEngine:
         self._state: _State | None = self._stage_grammar()
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        if semiring == "count":
+            return self._count(facts)
         if semiring != "inside" and self._grammar_has_values:
             return None
         values = self._folded(facts, semiring, 0)
@@ -73,6 +76,13 @@ class NativeEngine:
     def marginals(self, facts: Mapping[Term, float], late: int) -> Weights | None:
         return self._folded(facts, "inside", late)
 
+    def _count(self, facts: Mapping[Term, float]) -> Weight | None:
+        """None if a double cannot hold the count exactly. The forest stays in the runtime, ready for `deduce`."""
+        state, value = self._take_state(), array("d", (0, 0))
+        self._run(state, self._sentences.script(facts), value, counts=True)
+        self._state, state.sentence = state, facts
+        return None if math.isnan(value[0]) else Weight(value[0])
+
     def _folded(self, facts: Mapping[Term, float], semiring: str, late: int) -> Weights | None:
         """A way that fails is given up: it is the rules or the grammar, so the next sentence would fare no better."""
         ways = self._ways_to_fold[bool(late)]
@@ -80,12 +90,11 @@ class NativeEngine:
             state, values = self._take_state(), array("d", [0, 0]) * max(1, late)
             status = self._run(
                 state,
-                self._sentence_script(facts),
-                values=bridge.address(values),
-                late_facts=late,
+                self._sentences.script(facts),
+                values,
+                late=late,
                 folding=bridge.FOLDINGS[semiring],
                 is_direct=ways[-1] == "directly",
-                weighs_grammar=self._grammar_has_values and not state.has_grammar_values,
             )
             if status == bridge.DONE:
                 self._state, state.has_grammar_values = state, True
@@ -97,7 +106,7 @@ class NativeEngine:
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         state = self._take_state()
         if state.sentence is not facts or also == EVERY_ITEM:
-            self._run(state, self._sentence_script(facts), is_timed=also == EVERY_ITEM)
+            self._run(state, self._sentences.script(facts), is_timed=also == EVERY_ITEM)
             state.sentence = facts
         report = bridge.Report()
         relation = (
@@ -112,23 +121,10 @@ class NativeEngine:
         """Work that stops may leave the runtime halfway through anything, so a state is put back only on success."""
         if len(self._layout.atoms) > self._grammar_atoms + MAX_ATOMS_KEPT:
             self._layout.atoms.truncate(self._grammar_atoms)
-            self._encoded.clear()
+            self._sentences = SentenceWriter(self._layout)
             self._state = None
         state, self._state = self._state or self._stage_grammar(), None
         return state
-
-    def _sentence_script(self, facts: Mapping[Term, float]) -> Script:
-        script = Script(self._layout.atoms)
-        for fact in (SENTENCE_BEGINS, *facts):
-            if (known := self._encoded.get(fact)) is not None:
-                script.words += known
-                continue
-            start = len(script.words)
-            script.fact(self._layout.relations[predicate_of(fact)], fact, 1.0)
-            if len(self._encoded) < _FACTS_REMEMBERED:
-                self._encoded[fact] = script.words[start:]
-        script.weights = array("d", (1.0, *facts.values()))
-        return script
 
     def _stage_grammar(self) -> _State:
         state = _State(self._library, self._settings)
@@ -137,20 +133,39 @@ class NativeEngine:
         self._run(state, self._layout.script)
         return state
 
-    def _run(self, state: _State, script: Script, **mode: object) -> int:
+    def _run(
+        self,
+        state: _State,
+        script: Script,
+        values: array[float] = _NOTHING,
+        *,
+        late: int = 0,
+        folding: int = 0,
+        is_direct: bool = False,
+        is_timed: bool = False,
+        counts: bool = False,
+    ) -> int:
         state.sentence = None
         new_atoms = self._layout.atoms.names[state.atoms_known :]
         state.atoms_known += len(new_atoms)
-        arrays: tuple[array[Any], ...] = (
-            array("I", map(ord, "".join(new_atoms))),
-            array("I", map(len, new_atoms)),
-            script.words,
-            script.weights,
+        letters = array("I", map(ord, "".join(new_atoms))) if new_atoms else _NOTHING
+        lengths = array("I", map(len, new_atoms)) if new_atoms else _NOTHING
+        data = bridge.INPUT.pack(
+            letters.buffer_info()[0],
+            lengths.buffer_info()[0],
+            script.words.buffer_info()[0],
+            script.weights.buffer_info()[0],
+            values.buffer_info()[0],
+            len(new_atoms),
+            len(script.words),
+            late,
+            folding,
+            is_direct,
+            is_timed,
+            bool(folding) and self._grammar_has_values and not state.has_grammar_values,
+            counts,
         )
-        data = bridge.Input(
-            *map(bridge.address, arrays), atom_count=len(new_atoms), script_length=len(script.words), **mode
-        )
-        status: int = self._library.dg_deduce(state.pointer, byref(data))
+        status: int = self._library.dg_deduce(state.pointer, data)
         if status not in (bridge.CANNOT_FOLD, bridge.CANNOT_FOLD_DIRECTLY):
             self._check(state, status)
         return status

@@ -6,9 +6,10 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from declgram.engine.backends.native.codec import Atoms, Script, ranks_of
+from declgram.engine.language.goals import Call, goal_variables, map_terms
 from declgram.engine.planner.plan import REFUSED, Plan, Solve, Stage
 from declgram.engine.planner.positions import Positions
-from declgram.engine.terms import Predicate, Term, Var, predicate_of, variables
+from declgram.engine.terms import Predicate, Term, Var, numbered, predicate_of, variables
 from declgram.engine.terms.unification import canonical, substitute
 
 MAX_KEYS = 16  # as in runtime/engine.h
@@ -45,6 +46,17 @@ class Site(NamedTuple):
     action: Solve
     inputs: tuple[Var, ...]
 
+    def standard(self) -> Site:
+        """With numbered variables, so that rules that have the same condition share its code and its answers."""
+        goal, outputs, grounded, early = self.action
+        names = {variable: numbered(rank) for rank, variable in enumerate(goal_variables(goal))}
+        for variable in (*self.inputs, *outputs):
+            names.setdefault(variable, numbered(len(names)))
+        name = names.__getitem__
+        goal = map_terms(Call(goal.term) if isinstance(goal, Call) else goal, lambda term: substitute(term, name))
+        action = Solve(goal, tuple(map(name, outputs)), frozenset(map(name, grounded)), early)
+        return Site(action, tuple(map(name, self.inputs)))
+
 
 class Layout:
     def __init__(self, plan: Plan) -> None:
@@ -73,6 +85,13 @@ class Layout:
         """The layers in which a predicate can have rows."""
         stages = self.plan.stages.get(predicate, ())
         return sorted({"GRAMMAR" if stage <= Stage.GRAMMAR_ITEMS else "SENTENCE" for stage in stages})
+
+    def predicates_read(self) -> set[Predicate]:
+        """What the emitted code may look up or call, and what may come late."""
+        plan = self.plan
+        read = {lookup.predicate for rule in plan.rules for lookup in rule.lookups}
+        called = plan.program.reached(site.action.goal for site in self.sites)
+        return read.union(called, plan.program.open_predicates, plan.traits.late)
 
     def is_open(self, predicate: Predicate, position: int) -> bool:
         return (predicate, position) in self.plan.open_arguments

@@ -120,6 +120,10 @@ class Matcher:
                 self.require(f"unify(e, {self.reference(pattern)}, ref({value}, {frame}))")
 
     def match_node(self, literal: Term, node: str) -> None:
+        self.match_open(self.match_ground_arguments(literal, node), f"e->nodes.at[{node}].variables")
+
+    def match_ground_arguments(self, literal: Term, node: str) -> list[tuple[Term, str]]:
+        """Gives the arguments that are left, for `match_open`."""
         predicate = predicate_of(literal)
         pending = []
         for position, arg in enumerate(arguments(literal)):
@@ -127,7 +131,7 @@ class Matcher:
                 pending.append((arg, f"row_of(e, {node})[{position}]"))
             else:
                 self.match_ground(arg, f"row_of(e, {node})[{position}]")
-        self.match_open(pending, f"e->nodes.at[{node}].variables")
+        return pending
 
     def _store(self, variable: Var, reference: str) -> None:
         self.binds = True

@@ -1,6 +1,8 @@
 /* Facts, items and steps, and the loop that joins them. */
 #include "joins.h"
 
+#define LARGE_TABLE 4096
+#define MAX_POSTPONED_WORDS 512
 #define MAX_MEMO_WORDS (1u << 24)
 #define MAX_WORDS_KEPT (1u << 21) /* terms, and answers about them, outlive their sentence up to this size */
 
@@ -52,14 +54,29 @@ static const Term *block_key(Engine *e, const RelationSpec *spec, const Term *ar
     return e->block_key.at;
 }
 
+/* Items that may hold variables have many arguments, so their tables hold only a hash. Different ones may share it. */
+static Word find_by_hash(const Engine *e, const Table *table, const Term *arguments, size_t arity)
+{
+    if (!table->count) return 0;
+    Word hash = hash_row(arguments, arity);
+    for (size_t i = home_slot(table, hash_words(&hash, 1));; i++) {
+        const Word *slot = table->slots + 2 * (i & table->mask);
+        if (!slot[1] || (slot[0] == hash && are_same(row_of(e, slot[1]), arguments, arity))) return slot[1];
+    }
+}
+
 static void make_findable(Engine *e, Word relation, const Term *arguments, Word node)
 {
     const RelationSpec *spec = &plan.relations[relation];
-    Term end = end_of(relation, arguments);
-    if (spec->block_argument == NONE) {
-        *table_put(&e->guard, shard(e, relation, e->layer, end), arguments, spec->arity, 1) = node;
+    Table *table = shard(e, relation, e->layer, end_of(relation, arguments));
+    if (spec->has_variables) {
+        Word hash = hash_row(arguments, spec->arity);
+        *table_put(&e->guard, table, &hash, 1, 1) = node;
+    } else if (spec->block_argument == NONE) {
+        *table_put(&e->guard, table, arguments, spec->arity, 1) = node;
     } else {
-        Word block = find_block(e, relation, end, block_key(e, spec, arguments), spec->arity);
+        const Word *key = block_key(e, spec, arguments), *known = table_find(table, key, spec->arity, 1);
+        Word block = known ? *known : add_block(e, table, key, spec->arity);
         *in_block(e, block, arguments[spec->block_argument]) = node;
     }
 }
@@ -67,13 +84,15 @@ static void make_findable(Engine *e, Word relation, const Term *arguments, Word 
 Word find_in_layer(Engine *e, Word relation, int layer, const Term *arguments)
 {
     const RelationSpec *spec = &plan.relations[relation];
+    Term end = end_of(relation, arguments);
+    if (spec->has_variables) return find_by_hash(e, shard(e, relation, layer, end), arguments, spec->arity);
     bool has_blocks = spec->block_argument != NONE;
     const Term *key = has_blocks ? block_key(e, spec, arguments) : arguments;
-    Word found = find_node(e, relation, layer, end_of(relation, arguments), key, spec->arity);
-    return found && has_blocks ? *in_block(e, found, arguments[spec->block_argument]) : found;
+    const Word *found = table_find(shard(e, relation, layer, end), key, spec->arity, 1);
+    return !found ? 0 : has_blocks ? *in_block(e, *found, arguments[spec->block_argument]) : *found;
 }
 
-static Word find_in_any_layer(Engine *e, Word relation, const Term *arguments)
+Word find_in_any_layer(Engine *e, Word relation, const Term *arguments)
 {
     Word node = 0;
     for (int layer = e->layer; layer >= GRAMMAR && !node; layer--) node = find_in_layer(e, relation, layer, arguments);
@@ -149,13 +168,13 @@ bool is_new_step(Engine *e, const Word *step)
 {
     size_t length = (size_t)plan.width + 2;
     for (int layer = GRAMMAR; layer <= e->layer; layer++)
-        if (table_get(&e->distinct_steps[layer], step, length, 1)) return false;
+        if (table_find(&e->distinct_steps[layer], step, length, 1)) return false;
     *table_put(&e->guard, &e->distinct_steps[e->layer], step, length, 1) = 1;
     return true;
 }
 
-/* Ends a join. Those over ground items do the same inline, with their arity and width as constants. */
-void conclude(Engine *e, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat)
+static void add_step(Engine *e, Word relation, const Term *arguments, Word variables, const Word *children,
+                     bool may_repeat)
 {
     Word item = find_in_any_layer(e, relation, arguments);
     if (!item) item = add_item(e, relation, arguments, variables);
@@ -164,6 +183,38 @@ void conclude(Engine *e, Word relation, const Term *arguments, Word variables, c
     step[1] = e->rule;
     memcpy(step + 2, children, plan.width * sizeof(Word));
     if (!may_repeat || is_new_step(e, step)) e->steps.count += plan.width + 2;
+}
+
+enum { RELATION, VARIABLES, MAY_REPEAT, CHILDREN }; /* the words of a postponed step; its arguments come last */
+
+void end_join(Engine *e)
+{
+    for (size_t i = 0; i < e->postponed.count;) {
+        const Word *step = e->postponed.at + i;
+        add_step(e, step[RELATION], step + CHILDREN + plan.width, step[VARIABLES], step + CHILDREN, step[MAY_REPEAT]);
+        i += CHILDREN + plan.width + plan.relations[step[RELATION]].arity;
+    }
+    e->postponed.count = 0;
+}
+
+/* Records a step. Joins over ground items do that inline, with their arity and width as constants.
+ *
+ * In a large chart, most of the time goes to waiting for the conclusion's slot to come from memory. No join sees the
+ * items that it concludes, so the slot is only asked for now, and a few steps are recorded together later. */
+void conclude(Engine *e, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat)
+{
+    const RelationSpec *spec = &plan.relations[relation];
+    const Table *table = shard(e, relation, e->layer, end_of(relation, arguments));
+    if (!spec->has_variables || (table->count < LARGE_TABLE && !e->postponed.count)) {
+        add_step(e, relation, arguments, variables, children, may_repeat);
+        return;
+    }
+    Word hash = hash_row(arguments, spec->arity);
+    if (table->count) __builtin_prefetch(table->slots + 2 * home_slot(table, hash_words(&hash, 1)));
+    push_words(&e->guard, &e->postponed, (Word[]){relation, variables, may_repeat}, CHILDREN);
+    push_words(&e->guard, &e->postponed, children, plan.width);
+    push_words(&e->guard, &e->postponed, arguments, spec->arity);
+    if (e->postponed.count > MAX_POSTPONED_WORDS) end_join(e);
 }
 
 static void close_grammar(Engine *e)
@@ -278,7 +329,9 @@ void begin_sentence(Engine *e)
         Relation *relation = &e->relations[i];
         memcpy(relation->highest, relation->highest + plan.relations[i].arity, plan.relations[i].arity * sizeof(Term));
         relation->popped = relation->settled = relation->nodes.count = relation->in_grammar;
-        for (int shard = 0; shard < SHARDS; shard++) table_clear(guard, &relation->by_arguments[SENTENCE][shard]);
+        Table *tables = relation->by_arguments[SENTENCE];
+        for (int shard = 0; shard < (plan.relations[i].shard_argument == NONE ? 1 : SHARDS); shard++)
+            if (tables[shard].count) table_clear(guard, &tables[shard]);
     }
     for (Word i = 0; i < plan.exact_index_count; i++) {
         truncate_to(&e->exact_indexes[i].filed, e->relations[plan.exact_index_relations[i]].in_grammar);

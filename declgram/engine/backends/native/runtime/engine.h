@@ -27,6 +27,8 @@ enum { BOXED_INTEGER, BOXED_FLOAT };
 
 enum { GRAMMAR, SENTENCE, LAYERS };
 
+#define NOINLINE __attribute__((noinline))
+
 typedef struct {
     Term term;
     Word frame;
@@ -98,10 +100,13 @@ typedef struct {
     Word first, end;
 } Cursor;
 
-/* A condition's answers by its inputs: a count, and for each answer its number of variables and its outputs. */
+/* A condition's answers, each time after its inputs: a count, and for each answer its number of variables and its
+ * outputs. The table leads from a hash of the inputs to that count. Different inputs may share a hash. */
 typedef struct {
     Table table;
     Words answers;
+    Word latest;         /* the answers that answers_to() gave last, or 0 */
+    bool needs_integers; /* see answers_to() */
 } Memo;
 
 typedef struct {
@@ -123,7 +128,9 @@ typedef struct {
     Words first_step, cycles, facts, node_terms, terms, agenda;
     VECTOR(double) weights;
     Table moved;
-    Words states; /* trim()'s own */
+    Words states;         /* trim()'s own */
+    bool is_of_the_goals; /* trim() has just run, with no other relation */
+    VECTOR(double) counts;
 } Export;
 
 typedef enum { KEEP_FOREST, FOLD_INSIDE, FOLD_BEST } Folding;
@@ -152,7 +159,7 @@ typedef struct Engine Engine;
 /* What the emitted code tells the runtime about its plan. */
 typedef struct {
     Word name, arity, shard_argument, block_argument;
-    bool is_item, is_open, is_goal, is_refusal;
+    bool is_item, is_open, is_goal, is_refusal, has_variables;
     void (*trigger)(Engine *, Word node), (*trigger_directly)(Engine *, Word node);
 } RelationSpec;
 typedef struct {
@@ -161,6 +168,7 @@ typedef struct {
 } OpenIndexSpec;
 typedef struct {
     Word pc, cells, inputs, outputs;
+    Word optional_inputs; /* a bit for each input that may be left out: see answers_to() */
     bool sees_sentence, early;
 } SiteSpec;
 typedef struct {
@@ -194,6 +202,7 @@ struct Engine {
     VECTOR(Node) nodes;
     Agenda agenda;
     Words blocks, block_key;
+    Words postponed;   /* see conclude() */
     Words rows, steps; /* a step is its conclusion, its rule and its children */
     Table distinct_steps[LAYERS], distinct_answers;
     StepTable by_conclusion[LAYERS];
@@ -231,7 +240,9 @@ INLINE bool has_functor(const Engine *e, Term term, Term name, Word arity)
 bool unify(Engine *, Ref, Ref);
 bool unifiable(Engine *, Ref, Ref);
 bool unify_row(Engine *, Ref literal, Word node);
+bool row_clashes(const Engine *, Term literal, Word node); /* a quick look: if true, the two cannot unify */
 Word new_frame(Engine *, size_t cells);
+void begin_join(Engine *, size_t cells); /* forgets all bindings, and makes frame 0 */
 
 /* Interning a term through its bindings. Between begin_numbering() and its end, variables share one numbering. */
 Term canonical(Engine *, Ref, size_t numbering);
@@ -317,10 +328,21 @@ size_t solve(Engine *, Word site, const Term *inputs, Word variables);
 size_t answers_to(Engine *, Word site, const Term *inputs, Word variables); /* where they begin in the site's memo */
 void forget_answers(Engine *, bool all);
 
+/* The same place, or 0 if these inputs are new. */
+INLINE Word remembered(const Memo *memo, Word hash, const Term *inputs, size_t count)
+{
+    if (!memo->table.count) return 0;
+    for (size_t i = home_slot(&memo->table, hash_words(&hash, 1));; i++) {
+        const Word *slot = memo->table.slots + 2 * (i & memo->table.mask);
+        if (!slot[1] || (slot[0] == hash && are_same(memo->answers.at + slot[1] - count, inputs, count)))
+            return slot[1];
+    }
+}
+
 INLINE size_t answers_with(Engine *e, Word site, const Term *inputs, size_t count, Word variables)
 {
-    const Word *known = table_get(&e->memos[site].table, inputs, count, 1);
-    return known ? *known - 1 : solve(e, site, inputs, variables);
+    Word known = remembered(&e->memos[site], hash_words(inputs, count), inputs, count);
+    return known ? known : solve(e, site, inputs, variables);
 }
 
 /* agenda.c */
@@ -335,10 +357,12 @@ Word add_item(Engine *, Word relation, const Term *arguments, Word variables);
 void list_by_atom(Engine *, ExactIndex *, Term key);
 Word add_block(Engine *, Table *, const Term *key, size_t arity);
 Word find_in_layer(Engine *, Word relation, int layer, const Term *arguments);
+Word find_in_any_layer(Engine *, Word relation, const Term *arguments);
 Word open_fact(Engine *, Word relation, const Term *arguments, Word site);
 _Noreturn void reject_open_fact(Engine *, Term fact);
 Word factor(Engine *, Word relation, Term value, const Term *inputs, size_t input_count);
 void conclude(Engine *, Word relation, const Term *arguments, Word variables, const Word *children, bool may_repeat);
+void end_join(Engine *);
 bool is_new_step(Engine *, const Word *step);
 void run_agenda(Engine *);
 void begin_sentence(Engine *);
@@ -367,6 +391,7 @@ void find_marginals(Engine *, Weight *marginals);
 void group_steps(Engine *);
 #define EVERY_RELATION (NONE - 1)
 void trim(Engine *, Word also_relation);
+double quick_count(Engine *);
 void export_nodes(Engine *);
 void clear_export(Engine *);
 Term export_term(Engine *, Term);

@@ -9,7 +9,7 @@ typedef struct {
     const double *weights;
     Weight *values; /* the folded value goes here, or the marginal of each late fact */
     uint64_t atom_count, script_length, late_facts, folding;
-    bool is_direct, is_timed, weighs_grammar;
+    bool is_direct, is_timed, weighs_grammar, counts;
 } Input;
 enum {
     MAKE_COMPOUND = GROUND_COMPOUND, /* the payload is the arity; the name follows */
@@ -79,6 +79,7 @@ static void read_script(Engine *e, const Input *input)
 static void deduce_with(Engine *e, const Input *input, bool has_beam)
 {
     if (e->layer == SENTENCE) begin_sentence(e);
+    e->export.is_of_the_goals = false;
     ZEROED(&e->guard, e->seconds, input->is_timed ? plan.rules : 0);
     begin_fold(e, (Folding)input->folding, input->is_direct);
     e->beam.is_on = has_beam;
@@ -100,6 +101,10 @@ static void deduce_task(void *data)
     if (has_beam && !is_grammar && !has_goal(e)) deduce_with(e, input, false); /* a beam never loses the last parse */
     if (input->late_facts) find_marginals(e, input->values);
     else if (input->folding) *input->values = folded_value(e);
+    if (!input->counts) return;
+    trim(e, NONE);
+    e->export.is_of_the_goals = true;
+    *input->values = (Weight){quick_count(e), 0};
 }
 
 static void forest_task(void *data)
@@ -107,7 +112,8 @@ static void forest_task(void *data)
     Request *request = data;
     Engine *e = request->engine;
     const Export *out = &e->export;
-    trim(e, request->number);
+    if (!out->is_of_the_goals || request->number != NONE) trim(e, request->number);
+    e->export.is_of_the_goals = false;
     export_nodes(e);
     *request->report = (Report){.steps = VIEW(e->steps),
                                 .first_step = VIEW(out->first_step),

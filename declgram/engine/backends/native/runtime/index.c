@@ -55,6 +55,7 @@ static void file_under(Engine *e, OpenLayer *layer, const Word *row, Word query_
 /* The index's shape is its literal with no variable repeated. The first variables are the keys. */
 static void file_row(Engine *e, const OpenIndexSpec *spec, OpenIndex *index, Word node)
 {
+    if (row_clashes(e, e->constants.at[spec->shape], node)) return;
     Mark before = mark(e);
     Word frame = new_frame(e, spec->variables);
     if (unify_row(e, ref(e->constants.at[spec->shape], frame), node)) {

@@ -10,6 +10,7 @@ INLINE void run_join(Engine *e, void (*join)(Engine *, Word), Word trigger)
 {
     double started = UNLIKELY(e->seconds.count) ? now() : 0;
     join(e, trigger);
+    if (e->postponed.count) end_join(e);
     if (UNLIKELY(e->seconds.count)) e->seconds.at[e->rule] += now() - started;
 }
 

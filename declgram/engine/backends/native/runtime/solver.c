@@ -2,6 +2,9 @@
 #include "engine.h"
 
 #define MAX_CLAUSES_UNINDEXED 8
+#define MAX_OPTIONAL_INPUTS 32 /* as in emit_goals.py */
+#define MAX_GENERAL_CALLS 100
+#define MAX_GENERAL_ANSWERS 8
 
 /* The machine's registers. A caller of NONE is the condition itself. */
 typedef struct {
@@ -128,7 +131,7 @@ static void answer(Engine *e, const Machine *m, Word outputs, Words *answers, si
         if (!e->distinct_answers.count)
             *table_put(&e->guard, &e->distinct_answers, answers->at + start + 2, outputs, 1) = 1;
     if (answers->at[start]) {
-        if (table_get(&e->distinct_answers, row + 1, outputs, 1)) return;
+        if (table_find(&e->distinct_answers, row + 1, outputs, 1)) return;
         *table_put(&e->guard, &e->distinct_answers, row + 1, outputs, 1) = 1;
     }
     answers->count += outputs + 1;
@@ -182,26 +185,27 @@ static void run(Engine *e, Machine m, Word outputs, Words *answers, size_t start
     }
 }
 
-/* A test that runs ahead of its place must not report what the written order might never meet: it passes instead. */
-static void run_early(Engine *e, Machine m, Words *answers, size_t start)
+/* For a run that the written rule might never make, and whose errors must therefore not be reported. */
+static bool try_to_run(Engine *e, Machine m, Word outputs, Words *answers, size_t start)
 {
     jmp_buf escape, *outer = e->guard.escape;
     e->guard.escape = &escape;
-    if (!setjmp(escape)) run(e, m, 0, answers, start);
+    if (!setjmp(escape)) run(e, m, outputs, answers, start);
     e->guard.escape = outer;
     Status status = e->guard.status;
     if (status == LIMIT_MEMORY || status == LIMIT_TIME || status == INTERRUPTED) stop(&e->guard, status);
-    if (status == DONE) return;
     e->guard.status = DONE;
-    PUSH(&e->guard, *answers, 0);
-    answers->at[start] = 1;
+    return status == DONE;
 }
 
-size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
+/* Where the answers begin. A general question is given up, with NONE, if it takes long or has many answers. */
+static size_t ask(Engine *e, Word number, const Term *inputs, Word variables, bool is_general)
 {
     const SiteSpec *site = &plan.sites[number];
     const Settings *settings = &e->guard.settings;
     Memo *memo = &e->memos[number];
+    if (!memo->answers.count) PUSH(&e->guard, memo->answers, 0); /* no answers begin at 0 */
+    push_words(&e->guard, &memo->answers, inputs, site->inputs);
     size_t start = memo->answers.count;
     PUSH(&e->guard, memo->answers, 0);
 
@@ -209,20 +213,66 @@ size_t solve(Engine *e, Word number, const Term *inputs, Word variables)
     Word input_frame = new_frame(e, variables), frame = new_frame(e, site->cells);
     for (Word i = 0; i < site->inputs; i++) e->cells.at[frame + i] = ref(inputs[i], input_frame);
     e->choices.count = e->callers.count = e->collected.count = 0;
-    if (site->early)
-        run_early(e, (Machine){site->pc, frame, NONE, settings->early_helper_calls}, &memo->answers, start);
-    else run(e, (Machine){site->pc, frame, NONE, settings->max_helper_calls}, site->outputs, &memo->answers, start);
+    Machine m = {site->pc, frame, NONE, settings->max_helper_calls};
+    bool has_ended = true;
+    if (is_general || site->early) {
+        m.calls_left = is_general ? MAX_GENERAL_CALLS : settings->early_helper_calls;
+        has_ended = try_to_run(e, m, site->outputs, &memo->answers, start);
+    } else {
+        run(e, m, site->outputs, &memo->answers, start);
+    }
     backtrack(e, before);
     table_free(&e->guard, &e->distinct_answers);
 
-    *table_put(&e->guard, &memo->table, inputs, site->inputs, 1) = (Word)start + 1;
+    if (is_general && (!has_ended || memo->answers.at[start] > MAX_GENERAL_ANSWERS)) {
+        memo->answers.count = start - site->inputs;
+        return NONE;
+    }
+    if (!has_ended) { /* a test that runs ahead of its place passes */
+        memo->answers.count = start;
+        push_words(&e->guard, &memo->answers, (Word[]){1, 0}, 2);
+    }
+    Word hash = hash_row(inputs, site->inputs);
+    *table_put(&e->guard, &memo->table, &hash, 1, 1) = (Word)start;
     e->memo_words += memo->answers.count - start + 4 * (site->inputs + 1);
     return start;
 }
 
+size_t solve(Engine *e, Word site, const Term *inputs, Word variables)
+{
+    return ask(e, site, inputs, variables, false);
+}
+
+/* Joins loop over the same items again and again, so a question is often the latest, or the one first asked after it.
+ * Trying those saves a wait for the table's slot to come from memory. */
+static size_t remembered_nearby(const Memo *memo, const SiteSpec *site, const Term *inputs)
+{
+    const Word *words = memo->answers.at;
+    if (!memo->latest || are_same(words + memo->latest - site->inputs, inputs, site->inputs)) return memo->latest;
+    size_t next = memo->latest + 1 + (size_t)words[memo->latest] * (site->outputs + 1);
+    return next < memo->answers.count && are_same(words + next, inputs, site->inputs) ? next + site->inputs : 0;
+}
+
+/* Integers are mostly positions, so a question that holds them is seldom asked twice. A helper that only unifies is
+ * asked a more general question, with variables for those inputs. The join unifies each answer with them anyway. */
 size_t answers_to(Engine *e, Word site, const Term *inputs, Word variables)
 {
-    return answers_with(e, site, inputs, plan.sites[site].inputs, variables);
+    const SiteSpec *spec = &plan.sites[site];
+    Memo *memo = &e->memos[site];
+    Term general[MAX_OPTIONAL_INPUTS];
+    Word more = variables;
+    if (spec->optional_inputs && !memo->needs_integers)
+        for (Word i = 0; i < spec->inputs; i++) {
+            bool is_left_out = spec->optional_inputs >> i & 1 && TAG(inputs[i]) == SMALL_INTEGER;
+            general[i] = is_left_out ? TERM(VARIABLE, more++) : inputs[i];
+        }
+    const Term *question = more > variables ? general : inputs;
+    size_t start = remembered_nearby(memo, spec, question);
+    if (!start) start = remembered(memo, hash_row(question, spec->inputs), question, spec->inputs);
+    if (!start) start = ask(e, site, question, more, more > variables);
+    if (start != NONE) return memo->latest = (Word)start;
+    memo->needs_integers = true;
+    return answers_to(e, site, inputs, variables);
 }
 
 void forget_answers(Engine *e, bool all)
@@ -230,7 +280,7 @@ void forget_answers(Engine *e, bool all)
     for (Word site = 0; site < plan.site_count; site++) {
         if (!all && !plan.sites[site].sees_sentence) continue;
         table_clear(&e->guard, &e->memos[site].table);
-        e->memos[site].answers.count = 0;
+        e->memos[site].answers.count = e->memos[site].latest = 0;
     }
     if (all) e->memo_words = 0;
 }

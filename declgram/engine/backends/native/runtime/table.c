@@ -1,8 +1,25 @@
 #include "table.h"
 
+Word hash_row(const Word *words, size_t count)
+{
+    uint64_t hash = 0, factor = HASH_FACTOR;
+    for (size_t i = 0; i < count; i++, factor *= HASH_STEP) hash += words[i] * factor;
+    return (Word)(hash >> 32);
+}
+
+Word *table_find(const Table *table, const Word *key, size_t keys, size_t values)
+{
+    if (!table->count) return NULL;
+    for (size_t i = home_slot(table, hash_row(key, keys));; i++) {
+        Word *slot = table->slots + (i & table->mask) * (keys + values);
+        if (!slot[keys]) return NULL;
+        if (are_same(slot, key, keys)) return slot + keys;
+    }
+}
+
 static Word *free_slot(const Table *table, const Word *key, size_t keys, size_t width)
 {
-    size_t i = home_slot(table, hash_words(key, keys));
+    size_t i = home_slot(table, hash_row(key, keys));
     while (table->slots[(i & table->mask) * width + keys]) i++;
     return table->slots + (i & table->mask) * width;
 }
@@ -13,7 +30,9 @@ static void grow_table(Guard *guard, Table *table, size_t keys, size_t width)
     Table larger = {allocate(guard, size, width * sizeof(Word)), size - 1, table->count, width};
     for (size_t i = 0; i < old_size; i++) {
         const Word *slot = table->slots + i * width;
-        if (slot[keys]) memcpy(free_slot(&larger, slot, keys, width), slot, width * sizeof(Word));
+        if (!slot[keys]) continue;
+        Word *target = free_slot(&larger, slot, keys, width);
+        for (size_t k = 0; k < width; k++) target[k] = slot[k];
     }
     release(guard, table->slots);
     *table = larger;
@@ -29,11 +48,11 @@ Word *table_put(Guard *guard, Table *table, const Word *key, size_t keys, size_t
     return slot + keys;
 }
 
-/* A table that was well used keeps its size, since the next sentence is likely to need as much. */
+/* A table that is small or was well used keeps its size, since the next sentence is likely to need as much. */
 void table_clear(Guard *guard, Table *table)
 {
     if (!table->count) return;
-    if (table->count > table->mask / 16) {
+    if (table->mask < 128 || table->count > table->mask / 16) {
         memset(table->slots, 0, ((size_t)table->mask + 1) * table->width * sizeof(Word));
         table->count = 0;
     } else {
@@ -50,7 +69,7 @@ void table_free(Guard *guard, Table *table)
 void bucket_add(Guard *guard, Buckets *buckets, const Word *key, size_t keys, const Word *entry, size_t width)
 {
     Words *pool = &buckets->pool;
-    Word *bucket = table_get(&buckets->table, key, keys, 2);
+    Word *bucket = table_find(&buckets->table, key, keys, 2);
     size_t count = bucket ? bucket[0] : 0;
     /* A list has room for a power of two of entries. When it is full, it moves to the end of the pool. */
     if (count != 1 && (count & (count - 1)) == 0) {

@@ -21,12 +21,21 @@ INLINE uint64_t mix(uint64_t hash, Word word) { return (hash + word + 1) * 0x9E3
 INLINE Word finish_hash(uint64_t hash) { return (Word)(((hash ^ hash >> 32) * 0xD6E8FEB86659FD93u) >> 32); }
 
 /* A sum of products, which the processor works out side by side, and the compiler moves out of loops. */
+#define HASH_FACTOR 0x9E3779B97F4A7C15u
+#define HASH_STEP 0xD1342543DE82EF95u
 INLINE Word hash_words(const Word *words, size_t count)
 {
-    uint64_t hash = 0, factor = 0x9E3779B97F4A7C15u;
+    uint64_t hash = 0, factor = HASH_FACTOR;
 #pragma GCC unroll 8
-    for (size_t i = 0; i < count; i++, factor *= 0xD1342543DE82EF95u) hash += words[i] * factor;
+    for (size_t i = 0; i < count; i++, factor *= HASH_STEP) hash += words[i] * factor;
     return (Word)(hash >> 32);
+}
+
+INLINE bool are_same(const Word *a, const Word *b, size_t count)
+{
+    Word difference = 0;
+    for (size_t i = 0; i < count; i++) difference |= a[i] ^ b[i];
+    return !difference;
 }
 
 /* The first slot to try. The high bits of a hash are its best. */
@@ -44,6 +53,10 @@ INLINE Word *table_get(const Table *table, const Word *key, size_t keys, size_t 
         if (!difference) return slot + keys;
     }
 }
+
+/* As hash_words() and table_get(), for widths that are not constants. Inline copies would only slow the compiler. */
+Word hash_row(const Word *words, size_t count);
+Word *table_find(const Table *, const Word *key, size_t keys, size_t values);
 
 /* Adds a key that is not there yet. The caller fills in the values. */
 Word *table_put(Guard *, Table *, const Word *key, size_t keys, size_t values);

@@ -15,14 +15,14 @@ static Term find_interned(const Engine *e, int layer, Word hash, Term name, size
         if (!slot[1]) return 0;
         if (slot[0] != hash) continue;
         const Word *words = words_of(e, slot[1]);
-        if (words[NAME] == name && words[ARITY] == arity && !memcmp(words + ARGUMENTS, arguments, arity * sizeof(Word)))
+        if (words[NAME] == name && words[ARITY] == arity && are_same(words + ARGUMENTS, arguments, arity))
             return slot[1];
     }
 }
 
 static Term intern(Engine *e, Word tag, Term name, size_t arity, const Word *arguments)
 {
-    Word hash = finish_hash(mix(hash_words(arguments, arity), name));
+    Word hash = finish_hash(mix(hash_row(arguments, arity), name));
     for (int layer = GRAMMAR; layer <= e->layer; layer++) {
         Term known = find_interned(e, layer, hash, name, arity, arguments);
         if (known) return known;

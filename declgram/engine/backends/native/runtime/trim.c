@@ -54,6 +54,7 @@ void clear_export(Engine *e)
     Export *out = &e->export;
     out->first_step.count = out->cycles.count = out->facts.count = out->node_terms.count = out->weights.count = 0;
     out->agenda.count = 0;
+    out->is_of_the_goals = false;
     table_clear(&e->guard, &out->moved);
     ZEROED(&e->guard, out->terms, 1);
 }
@@ -212,6 +213,28 @@ static void end_search(Engine *e, Search *search)
     e->export.states.count = e->grammar_nodes;
     release(&e->guard, search->stack.at);
     release(&e->guard, search->path.at);
+}
+
+/* The number of derivations in the forest that trim() has left. NaN if a double cannot hold it exactly. */
+double quick_count(Engine *e)
+{
+    Export *out = &e->export;
+    if (out->cycles.count) return INFINITY;
+    ZEROED(&e->guard, out->counts, out->node_terms.count);
+    double *counts = out->counts.at;
+    for (size_t node = 0; node < out->counts.count; node++) {
+        size_t first = out->first_step.at[node], end = out->first_step.at[node + 1];
+        double sum = first == end && node + 1 < out->counts.count; /* a fact counts one, an empty root none */
+        for (size_t step = first; step < end; step++) {
+            double product = 1;
+            for (Word i = 1; i <= plan.width; i++) product *= counts[e->steps.at[step * (plan.width + 1) + i]];
+            sum += product;
+        }
+        if (sum >= 0x1p53) return NAN;
+        counts[node] = sum;
+        spend(&e->guard, end - first);
+    }
+    return TOP(out->counts);
 }
 
 void trim(Engine *e, Word also_relation)

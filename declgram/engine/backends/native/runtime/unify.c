@@ -4,9 +4,16 @@
 Word new_frame(Engine *e, size_t cells)
 {
     RESERVE(&e->guard, e->cells, cells);
-    Word frame = (Word)e->cells.count;
-    for (size_t i = 0; i < cells; i++) e->cells.at[e->cells.count++] = UNBOUND;
-    return frame;
+    size_t frame = e->cells.count;
+    e->cells.count += cells;
+    for (Ref *cell = e->cells.at + frame; cells--;) *cell++ = UNBOUND;
+    return (Word)frame;
+}
+
+void begin_join(Engine *e, size_t cells)
+{
+    e->trail.count = e->cells.count = e->spans.count = 0;
+    new_frame(e, cells);
 }
 
 static Word cell_of(Ref variable) { return variable.frame + PAYLOAD(variable.term); }
@@ -87,6 +94,9 @@ static bool unify_pairs(Engine *e, Word fresh)
 
 bool unify(Engine *e, Ref a, Ref b)
 {
+    a = dereference(e, a);
+    b = dereference(e, b);
+    if (IS_GROUND(a.term | b.term)) return a.term == b.term;
     e->pairs.count = 0;
     PUSH(&e->guard, e->pairs, (RefPair){a, b});
     return unify_pairs(e, NONE);
@@ -111,7 +121,19 @@ bool unify_row(Engine *e, Ref literal, Word node)
            unify_pairs(e, frame);
 }
 
-Term canonical(Engine *e, Ref r, size_t numbering)
+/* Follows each argument down its first arguments, where a list has its head and most patterns have what they select. */
+bool row_clashes(const Engine *e, Term literal, Word node)
+{
+    const Term *row = row_of(e, node);
+    for (Word i = 0; IS_COMPOUND(literal) && i < words_of(e, literal)[ARITY]; i++)
+        for (Term a = argument(e, literal, i), b = row[i]; a != b; a = argument(e, a, 0), b = argument(e, b, 0)) {
+            if (TAG(a) == VARIABLE || TAG(b) == VARIABLE) break;
+            if (!IS_COMPOUND(a) || !has_functor(e, b, words_of(e, a)[NAME], words_of(e, a)[ARITY])) return true;
+        }
+    return false;
+}
+
+NOINLINE static Term canonical_of_open(Engine *e, Ref r, size_t numbering)
 {
     /* A pair on the stack is a compound under way, and the number of its arguments that have been started. */
     size_t seen = 0;
@@ -144,6 +166,12 @@ Term canonical(Engine *e, Ref r, size_t numbering)
             e->pairs.count--;
         }
     }
+}
+
+Term canonical(Engine *e, Ref r, size_t numbering)
+{
+    r = dereference(e, r);
+    return IS_GROUND(r.term) ? r.term : canonical_of_open(e, r, numbering);
 }
 
 Word end_numbering(Engine *e, size_t numbering)
