@@ -11,7 +11,7 @@ from declgram.engine.backends.python import clause_code, machine, solver
 from declgram.engine.backends.python.cells import NeedsInterpreter, value_of
 from declgram.engine.backends.python.solver import Database, Solver
 from declgram.engine.language.goals import Call
-from declgram.engine.terms import Compound, Var, printing, show
+from declgram.engine.terms import Compound, Var, printing, show, unification
 from declgram.engine.terms.unification import canonical, renamed
 from declgram.engine.terms.values import Float, make_list
 from declgram.limits import Deadline, LimitMet
@@ -104,13 +104,16 @@ def test_random_helpers(tmp_path, monkeypatch, few_clauses):
         ("findall(a, X = f(X), Out)", "[]"),
         ("X = f(X), Y = f(Y), X = Y ; Out = sound", "sound"),
         ("X = [f|X], Out =.. X ; Out = sound", "sound"),
+        ("X = f(X), down(X) ; Out = sound", "sound"),
         ("word(W, 0, _), Out = W", "hello"),
         ("X = a, Out = " + "[" * 59 + "X" + "]" * 59, "[" * 59 + "a" + "]" * 59),
         ("X = a, Out = " + "[" * 150 + "X" + "]" * 150, "[" * 150 + "a" + "]" * 150),
     ],
 )
-def test_occurs_checks_and_deep_patterns(tmp_path, body, answer):
-    assert show(load(tmp_path, f"view v.\nv(_, Out) :- {body}.").prove("hello").best()[0].view("v")) == answer
+def test_occurs_checks_and_deep_patterns(tmp_path, monkeypatch, body, answer):
+    monkeypatch.setattr(machine, "MAX_HELPER_DEPTH", 100)
+    text = f"view v.\nv(_, Out) :- {body}.\ndown(f(X)) :- down(X)."
+    assert show(load(tmp_path, text).prove("hello").best()[0].view("v")) == answer
 
 
 def test_the_depth_limit_is_the_interpreters(tmp_path, monkeypatch):
@@ -120,6 +123,13 @@ def test_the_depth_limit_is_the_interpreters(tmp_path, monkeypatch):
     assert load(tmp_path, text.format(8)).prove("").best()[0].view("v") == "done"
     with pytest.raises(declgram.LimitError, match=r"depth.*in the view v"):
         load(tmp_path, text.format(9)).prove("").best()[0].view("v")
+
+
+def test_an_output_too_large_to_write_meets_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(unification, "MAX_TERM_SIZE", 1000)
+    text = "view v.\nv(_, Out) :- twice(60, Out).\ntwice(0, a).\ntwice(N, f(X, X)) :- M is N - 1, twice(M, X)."
+    with pytest.raises(declgram.LimitError, match=r"symbols, in the view v"):
+        load(tmp_path, text).prove("").best()[0].view("v")
 
 
 def test_users_text_stays_out_of_the_source(tmp_path, monkeypatch):
@@ -134,7 +144,7 @@ def test_users_text_stays_out_of_the_source(tmp_path, monkeypatch):
     "name", ["english.pcfg", "questions.mg", "steedman.ccg", "quantifiers.fcfg", "questions-tag.tag", "english-ds.ds"]
 )
 def test_shipped_views(name, monkeypatch):
-    prover = load_quietly(ROOT / "grammars" / name)
+    prover = load_quietly(ROOT / "grammars" / name, backend="python")
     lines = (ROOT / "grammars" / name).with_suffix(".txt").read_text().splitlines()
     sentences = [line.split(":")[-1] for line in lines if line and line[0] not in "#*"]
     derivations = [each for sentence in sentences[:4] for each in prover.prove(sentence).best(2)]
@@ -154,6 +164,22 @@ def test_a_deep_tree_needs_no_interpreter(tmp_path, monkeypatch):
     derivation = declgram.load(tmp_path / "left.cfg", "cfg/earley").prove(["a"] * 10_000).best()[0]
     monkeypatch.delattr(Solver, "solve")
     assert str(derivation.tree) == "(S " * 10_000 + "a)" + " a)" * 9_999
+
+
+def test_no_part_of_a_derivation_is_read_again_and_again(write, monkeypatch):
+    rules = """
+        begin: --- upto(0).  next: upto(I), word(_, I, J) --- upto(J).  accept: upto(J) --- where sentence(_, J) goal.
+        view v.
+        v(step(_, _, []), end).
+        v(step(_, _, [D|_]), f(T)) :- D \\== none, v(D, T), wraps(T, _), not word(T, _, _).
+        wraps(X, g(X)).
+    """
+    derivation = declgram.load(write("long.dg", rules), backend="python").prove(["a"] * 1000).best()[0]
+    built, make = [], Compound.__init__
+    monkeypatch.delattr(Solver, "solve")
+    monkeypatch.setattr(Compound, "__init__", lambda *arguments: built.append(make(*arguments)))
+    assert derivation.view("v").depth == 1001
+    assert len(built) < 50_000
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 
@@ -71,7 +70,7 @@ class Context:
         with self.solving(f"the view {name}") as solver:
             with suppress(NeedsInterpreter):
                 return solver.first_answer(name, value_of(derivation, {}))
-            solver.bindings.unify(given, renamed(Reader(max_size=math.inf).term(derivation)))
+            solver.bindings.unify(given, renamed(Reader().term_of_any_size(derivation)))
             for _ in solver.solve((Call(Compound(name, (given, output))),), [given, output]):
                 return canonical(output, solver.bindings.values)
         return None
@@ -100,7 +99,7 @@ class Context:
         if all(is_ground(bindings.resolve(child)) for child in children):
             return renamed(item)
         conditions, conclusion = tuple(map_terms(goal, own) for goal in rule.conditions), own(rule.conclusion)
-        for _ in solver.solve(conditions, goal_variables(*conditions)):
+        for _ in solver.solve(conditions, goal_variables(*conditions)) if conditions else [None]:
             is_same = all(bindings.resolve(a) == b for a, b in late) and canonical(conclusion, bindings.values) == item
             if is_same and has_weight(factor):
                 return conclusion

@@ -11,14 +11,14 @@ from typing import TypeVar
 from declgram.derivation.chart import Step
 from declgram.derivation.context import Context
 from declgram.derivation.tree import Tree, labelled_step, proof_step, read_view, tree_of_steps
-from declgram.engine.backends.python.cells import Value, list_of
+from declgram.engine.backends.python.cells import Cell, Reader, Value, list_of, value_of
 from declgram.engine.backends.python.solver import Solver
 from declgram.engine.forest.forest import Forest, Visit
 from declgram.engine.forest.kbest import Ranking
 from declgram.engine.forest.weight import Weight
 from declgram.engine.language.program import is_factor
-from declgram.engine.terms import Compound, Term, arguments, is_ground, make_list, show
-from declgram.engine.terms.unification import canonical, renamed
+from declgram.engine.terms import Compound, Term, Var, arguments, is_ground, show
+from declgram.engine.terms.unification import renamed
 from declgram.errors import warn
 from declgram.pictures.figures import Dependencies, Figure, Panel
 
@@ -52,8 +52,9 @@ class Derivation:
     @cached_property
     def term(self) -> Term:
         """`step(Rule, Conclusion, Children)` with `fact(F)` at the leaves, instantiated as a whole."""
-        with self._context.solving("a derivation") as solver:
-            return self._instantiate(solver)
+        cells: dict[Var, Cell] = {}
+        conclusions = [each if is_ground(each) else value_of(each, cells) for each in self._conclusions]
+        return Reader().term_of_any_size(self._assembled(conclusions, _fact_value, _step_value))
 
     @property
     def result(self) -> Term | None:
@@ -145,63 +146,68 @@ class Derivation:
             return self._ranking.bottom_up(self._goal)
 
     @cached_property
-    def _stored(self) -> list[Term]:
-        """The fact or item of each visit, as the forest has it."""
-        return list(map(self._forest.term, map(itemgetter(0), self._visits)))
+    def _conclusions(self) -> list[Term]:
+        """The fact or item of each visit, with the values that the whole derivation gives its variables."""
+        stored = list(map(self._forest.term, map(itemgetter(0), self._visits)))
+        if all(map(is_ground, stored)):
+            return stored
+        with self._context.solving("a derivation") as solver:
+            replayed = self._replayed(stored, solver)
+            open_ones = Compound("conclusions", [each for each in replayed if not is_ground(each)])
+            resolved = iter(arguments(solver.bindings.resolve(open_ones)))
+        return [each if is_ground(each) else next(resolved) for each in replayed]
+
+    def _replayed(self, stored: list[Term], solver: Solver) -> list[Term]:
+        """Takes each step again whose children have variables, which binds those in the solver."""
+        forest = self._forest
+        rules = {rule.name: rule for rule in self._context.program.rules}
+        replayed: list[Term] = []
+        waiting: list[Term] = []  # the conclusions that no step has used yet
+        for (_, step, width), term in zip(self._visits, stored, strict=True):
+            first = len(waiting) - width
+            if step is None or all(map(is_ground, children := waiting[first:])):
+                conclusion = renamed(term)
+            else:
+                conclusion = self._context.replay(rules[forest.rule_names[forest.rule(step)]], children, term, solver)
+            waiting[first:] = (conclusion,)
+            replayed.append(conclusion)
+        return replayed
 
     @cached_property
     def _is_ground(self) -> bool:
-        """Then the stored items are the conclusions, and no step needs to be taken again."""
-        return all(map(is_ground, self._stored))
+        return all(map(is_ground, self._conclusions))
 
     @cached_property
     def _for_views(self) -> Term | Value:
-        return self._assembled(_fact_value, _step_value) if self._is_ground else self.term
+        return self._assembled(self._conclusions, _fact_value, _step_value) if self._is_ground else self.term
 
     def _tree_of_steps(self, as_proof: bool = False) -> Tree | str:
         if not self._is_ground:
             return tree_of_steps(self.term, as_proof)
-        return self._assembled(show, proof_step if as_proof else labelled_step)
+        return self._assembled(self._conclusions, show, proof_step if as_proof else labelled_step)
 
-    def _assembled(self, fact: Callable[[Term], Made], step: Callable[[str, Term, list[Made]], Made]) -> Made:
-        """What these functions make of a ground derivation, from the leaves up."""
+    def _assembled(
+        self, conclusions: list[Value], fact: Callable[[Value], Made], step: Callable[[str, Value, list[Made]], Made]
+    ) -> Made:
+        """What these functions make of the derivation, from the leaves up."""
         forest, as_written = self._forest, self._context.as_written
         names, steps, stride = forest.rule_names, forest.steps, forest.width + 1
         done: list[Made] = []
         hidden = 0  # one after a computed weight, which is the last child of the step that comes next
-        for (_, number, width), term in zip(self._visits, self._stored, strict=True):
+        for (_, number, width), term in zip(self._visits, conclusions, strict=True):
             if number is None and is_factor(term):
                 hidden = 1
             elif number is None:
-                done.append(fact(as_written.get(term, term) if as_written else term))
+                done.append(fact(as_written.get(term, term) if as_written and type(term) is Compound else term))
             else:
                 first, hidden = len(done) - width + hidden, 0
                 done[first:] = (step(names[steps[number * stride]], term, done[first:]),)
         return done[0]
 
-    def _instantiate(self, solver: Solver) -> Term:
-        forest = self._forest
-        rules = {rule.name: rule for rule in self._context.program.rules}
-        done: list[tuple[Term, Term]] = []  # a conclusion, and its derivation
-        for (_, step, width), stored in zip(self._visits, self._stored, strict=True):
-            if step is None:
-                fact = renamed(stored)
-                done.append((fact, Compound("fact", (self._context.as_written.get(fact, fact),))))
-                continue
-            below, done[len(done) - width :] = done[len(done) - width :], []
-            name, children = forest.rule_names[forest.rule(step)], [conclusion for conclusion, _ in below]
-            if all(map(is_ground, children)):
-                conclusion = renamed(stored)
-            else:
-                conclusion = self._context.replay(rules[name], children, stored, solver)
-            shown = make_list([derivation for child, derivation in below if not is_factor(child)])
-            done.append((conclusion, Compound("step", (name, conclusion, shown))))
-        return canonical(done[0][1], solver.bindings.values)
 
-
-def _fact_value(fact: Term) -> Value:
+def _fact_value(fact: Value) -> Value:
     return "fact", fact
 
 
-def _step_value(rule: str, conclusion: Term, children: list[Value]) -> Value:
+def _step_value(rule: str, conclusion: Value, children: list[Value]) -> Value:
     return "step", rule, conclusion, list_of(children)

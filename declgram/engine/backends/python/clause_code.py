@@ -21,16 +21,17 @@ from functools import lru_cache
 from types import CodeType
 from typing import Any, NamedTuple, TypeAlias
 
-from declgram.engine.backends.python.cells import NeedsInterpreter, list_of, unify
+from declgram.engine.backends.python.cells import NeedsInterpreter, list_of, parts_of, unify
 from declgram.engine.language.goals import Branch, Call, Findall, Goal, Not, Primitive, goal_variables
 from declgram.engine.language.program import Clause
-from declgram.engine.terms import Compound, Predicate, Term, Var, arguments, is_ground, variables
+from declgram.engine.terms import Compound, Term, Var, arguments, is_ground, variables
 
 Task: TypeAlias = tuple[Any, ...]
 Code: TypeAlias = Callable[[Task, Any], Task | None]
 
 _MAX_DEPTH = 60  # of a variable in a term, since Python refuses to nest much deeper
 _FAIL = Primitive("fail", ())
+_TAKE_APART, _PUT_TOGETHER = "$take_apart", "$put_together"  # the two uses of `=..`
 _TYPE_TESTS: Mapping[str, str] = {
     "var": "type({}) is list",
     "nonvar": "type({}) is not list",
@@ -52,11 +53,11 @@ class _Own(NamedTuple):
 _Goals: TypeAlias = tuple[Goal | _Own, ...]
 
 
-def compile_clause(clause: Clause, code_of: Callable[[Predicate], Code]) -> Code:
-    """`code_of` gives the function that calls a predicate."""
+def compile_clause(clause: Clause, code_of: Callable[[Term], Code]) -> Code:
+    """`code_of` gives the function that calls a literal."""
     translation = _Translation(code_of)
     source = translation.source(clause)
-    names = {"Compound": Compound, "unify": unify, "list_of": list_of, **translation.constants}
+    names = {"Compound": Compound, "unify": unify, "list_of": list_of, "parts_of": parts_of, **translation.constants}
     exec(_compiled(source), names)
     return names["f0"]  # type: ignore[return-value]
 
@@ -72,7 +73,7 @@ def _variables_in(goals: _Goals) -> list[Var]:
 
 
 class _Translation:
-    def __init__(self, code_of: Callable[[Predicate], Code]) -> None:
+    def __init__(self, code_of: Callable[[Term], Code]) -> None:
         self.constants: dict[str, object] = {}
         self._code_of = code_of
         self._functions: list[tuple[list[Var], _Goals]] = []  # the values that each is given, and what it must prove
@@ -99,12 +100,15 @@ class _Translation:
                 case Call(term):
                     values = "".join(f", {self._build(arg)}" for arg in arguments(term))
                     then = self._task(goals)
-                    self._write(f"return ({self._constant(self._code_of(goal.predicate))}, {then}, depth + 1{values})")
+                    self._write(f"return ({self._constant(self._code_of(term))}, {then}, depth + 1{values})")
                     return
                 case Not(body):
                     goals = (Branch(body, (_FAIL,), ()), *goals)
                 case Primitive("\\=", args):
                     goals = (Not((Primitive("=", args),)), *goals)
+                case Primitive("=..", (Var() as whole, _) as args):
+                    taking, making = Primitive(_TAKE_APART, args), Primitive(_PUT_TOGETHER, args)
+                    goals = (Branch((Primitive("nonvar", (whole,)),), (taking,), (making,)), *goals)
                 case Primitive(name, args):
                     self._primitive(name, args)
                 case Branch():
@@ -134,6 +138,10 @@ class _Translation:
             met = self._known.union(goal_variables(branch))
             given = [variable for variable in _variables_in(rest) if variable in met]
             rest = (_Own("return " + self._function(given, rest), tuple(given)),)
+        match branch.test:
+            case (Primitive(name, (term,)),) if name in _TYPE_TESTS:  # this binds nothing, so it needs no choice
+                self._test_type(name, term, self._task((*branch.otherwise, *rest)))
+                return (*branch.then, *rest)
         choice = self._choice((*branch.otherwise, *rest))
         test = () if branch.test is None else (*branch.test, _Own("run.commit({})", (choice,)))
         return (*test, *branch.then, *rest)
@@ -157,14 +165,22 @@ class _Translation:
         if name == "=":
             left, right = args if type(args[0]) is Var and args[0] in self._known else reversed(args)
             self._match(self._held(left), right, 0)
+        elif name == _TAKE_APART:
+            self._assign(parts := Var(), f"parts_of({self._build(args[0])})")
+            self._match(self._name(parts), args[1], 0)
+        elif name == _PUT_TOGETHER:
+            self._write(f"if not run.put_together({self._build(args[0])}, {self._build(args[1])}): return")
         elif name == "fail":
             self._write("return")
         elif name in _TYPE_TESTS:
-            self._follow(value := self._held(args[0]))
-            self._write(f"if not {_TYPE_TESTS[name].format(value)}: return")
+            self._test_type(name, args[0], "None")
         elif name != "true":
             values = ", ".join([self._build(arg) for arg in args])
             self._write(f"if not run.primitive({self._constant(name)}, {values}): return")
+
+    def _test_type(self, name: str, term: Term, otherwise: str) -> None:
+        self._follow(value := self._held(term))
+        self._write(f"if not {_TYPE_TESTS[name].format(value)}: return {otherwise}")
 
     def _match(self, value: str, pattern: Term, depth: int) -> None:
         """Unify the value in a local variable with a term of the clause."""

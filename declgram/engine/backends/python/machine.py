@@ -1,23 +1,25 @@
 """Finds the first answer of a helper by running its clauses as Python functions. Views are run in this way.
 
-`solver.py` defines what the answer is. Wherever an error, a limit or the occurs check could decide the outcome, the
-machine raises `NeedsInterpreter` and leaves the whole goal to it. `clause_code.py` says what a task is, and `cells.py`
-what a value is.
+`solver.py` defines what the answer is. Where an error, the size of a term, the number of calls or the occurs check
+could decide the outcome, the machine raises `NeedsInterpreter` and leaves the whole goal to it.
+
+`clause_code.py` says what a task is, and `cells.py` what a value is.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import repeat
 
 from declgram.engine.backends.engine import FaultMet
 from declgram.engine.backends.python.cells import (
     Cell,
+    Fixed,
     NeedsInterpreter,
     Reader,
     Value,
     followed,
-    list_of,
+    is_small,
     unify,
     value_of,
 )
@@ -25,13 +27,14 @@ from declgram.engine.backends.python.clause_code import Code, Task, compile_clau
 from declgram.engine.backends.python.primitives import run_primitive
 from declgram.engine.backends.python.relation import Relation
 from declgram.engine.language.program import Clause, Program
-from declgram.engine.terms import CONS, NIL, Compound, Predicate, Term, Var, arguments, make_term
+from declgram.engine.terms import CONS, NIL, Compound, Predicate, Term, Var, arguments, is_ground, predicate_of
 from declgram.engine.terms.unification import Bindings
-from declgram.limits import MAX_HELPER_CALLS, MAX_HELPER_DEPTH, MAX_TERM_SIZE, Deadline, Limit, LimitMet
+from declgram.limits import MAX_HELPER_CALLS, MAX_HELPER_DEPTH, Deadline, Limit, LimitMet
 
-_FEW_CLAUSES = 64  # a helper with more is indexed on all its arguments, as facts are
+_FEW_CLAUSES = 64  # a predicate with more is indexed on all that a call knows
 _TASKS_BETWEEN_CHECKS = 100
 _MAX_KEYS = 10_000
+_SMALL = 200  # symbols
 
 
 class _Proved(Exception):
@@ -45,41 +48,56 @@ class Machine:
         """`relation` gives the grammar's facts of a predicate, or the heads of a helper's clauses."""
         self._program = program
         self._relation = relation
+        self._views: dict[str, Code] = {}
         self._calls: dict[Predicate, Code] = {}
-        self._clauses: dict[tuple[Predicate, int], Code] = {}
+        self._clauses = dict(program.helpers)
+        self._codes: dict[tuple[Predicate, int], Code] = {}
 
     def first_answer(
         self, name: str, given: Value, sentence: Callable[[Predicate], Relation], deadline: Deadline
     ) -> Term | None:
         """The value of Out in the first proof of `name(given, Out)`, with its variables numbered."""
         run, reader = _Run(sentence), Reader()
+        if name not in self._views:
+            self._views[name] = self._call(Compound(name, (Var(), Var())))
         output: Cell = []
-        if not run.proves((self._call(Predicate(name, 2)), (_proved,), 0, given, output), deadline):
+        if not run.proves((self._views[name], (_proved,), 0, given, output), deadline):
             return None
         answer = reader.term(output)
         reader.check(run.trail)
         return answer
 
-    def _call(self, predicate: Predicate) -> Code:
+    def _call(self, literal: Term) -> Code:
+        predicate = predicate_of(literal)
+        if not predicate.arity or len(self._clauses_of(predicate)) > _FEW_CLAUSES:
+            return self._by_lookup(literal)
         if predicate not in self._calls:
-            clauses = self._program.helpers.get(predicate)
-            is_small = clauses and len(clauses) <= _FEW_CLAUSES and predicate.arity
-            self._calls[predicate] = self._by_first_argument(predicate) if is_small else self._by_lookup(predicate)
-        return self._calls[predicate]
+            self._calls[predicate] = self._by_first_argument(predicate)
+        direct = self._calls[predicate]
+        if predicate in self._program.helpers:
+            return direct
+        with_sentence = self._by_lookup(literal)
+        return lambda task, run: (with_sentence if run.sentence(predicate).rows else direct)(task, run)
+
+    def _clauses_of(self, predicate: Predicate) -> list[Clause]:
+        """A fact of the grammar counts as a clause without a body."""
+        if predicate not in self._clauses:
+            self._clauses[predicate] = list(map(Clause, self._relation(predicate).rows))
+        return self._clauses[predicate]
 
     def _clause(self, predicate: Predicate, number: int) -> Code:
-        if (predicate, number) not in self._clauses:
-            self._clauses[predicate, number] = compile_clause(self._program.helpers[predicate][number], self._call)
-        return self._clauses[predicate, number]
+        if (predicate, number) not in self._codes:
+            self._codes[predicate, number] = compile_clause(self._clauses_of(predicate)[number], self._call)
+        return self._codes[predicate, number]
 
     def _by_first_argument(self, predicate: Predicate) -> Code:
         """Tries only the clauses that fit the first argument's name, and an atom that stands first within it."""
-        clauses = self._program.helpers[predicate]
+        clauses = self._clauses_of(predicate)
         chosen: dict[tuple[object, object], list[Code]] = {}
 
         def call(task: Task, run: _Run) -> Task | None:
             if task[2] >= MAX_HELPER_DEPTH:
-                raise NeedsInterpreter
+                raise LimitMet(Limit.HELPER_DEPTH)
             first = task[3]
             while type(first) is list and first:
                 first = first[0]
@@ -100,9 +118,9 @@ class Machine:
 
         return call
 
-    def _by_lookup(self, predicate: Predicate) -> Code:
-        """Tries only the facts or clauses that fit the ground arguments."""
-        pattern = make_term(predicate.name, [Var() for _ in range(predicate.arity)])
+    def _by_lookup(self, literal: Term) -> Code:
+        """Tries only the facts or clauses that fit those of the literal's variables that have small, ground values."""
+        predicate = predicate_of(literal)
         clauses = self._program.helpers.get(predicate)
 
         def try_row(task: Task, run: _Run) -> Task | None:
@@ -119,10 +137,14 @@ class Machine:
 
         def call(task: Task, run: _Run) -> Task | None:
             if task[2] >= MAX_HELPER_DEPTH:
-                raise NeedsInterpreter
-            values = list(map(Reader().term, task[3:]))
+                raise LimitMet(Limit.HELPER_DEPTH)
+            cells: dict[Var, Cell] = {}
+            if not is_ground(literal):  # the call is an instance of it, so only these new cells are bound
+                unify(value_of(literal, cells), (predicate.name, *task[3:]), [])
+            reader = Reader()
+            values = [reader.term(cell) if is_small(cell, _SMALL) else Var() for cell in cells.values()]
             layers = [self._relation(predicate)] if clauses else [self._relation(predicate), run.sentence(predicate)]
-            rows = [(layer, number) for layer in layers for number in layer.candidates(pattern, values)]
+            rows = [(layer, number) for layer in layers for number in layer.candidates(literal, values)]
             return try_row((try_row, rows, 0, task), run) if rows else None
 
         return call
@@ -157,6 +179,7 @@ class _Run:
         self.sentence = sentence
         self.trail: list[Cell] = []
         self.choices: list[tuple[int, Task]] = []  # the length of the trail at the time, and what to try instead
+        self._fixed: Fixed = {}
 
     def proves(self, task: Task, deadline: Deadline) -> bool:
         trail, choices = self.trail, self.choices
@@ -175,7 +198,9 @@ class _Run:
         except FaultMet:
             pass
         except LimitMet as stop:
-            if stop.limit == Limit.TIME:
+            if stop.limit == Limit.HELPER_DEPTH:  # unless a term is cyclic, the interpreter would come to this call too
+                Reader().check(trail)
+            if stop.limit in (Limit.TIME, Limit.HELPER_DEPTH):
                 raise
         raise NeedsInterpreter
 
@@ -186,34 +211,27 @@ class _Run:
 
     def collect(self, choice: int, template: Value, answers: list[Value]) -> None:
         self._check_since(choice)
-        answers.append(value_of(Reader().term(template), {}))
+        answers.append(value_of(Reader(self._fixed).term(template), {}))
 
     def primitive(self, name: str, *values: Value) -> bool:
-        if name == "=.." and (succeeded := self._univ(*values)) is not None:
-            return succeeded
-        reader, bindings = Reader(), Bindings()
+        reader, bindings = Reader(self._fixed), Bindings()
         if not run_primitive(name, list(map(reader.term, values)), bindings):
             return False
         cells = reader.cells
         return all(unify(value_of(a, cells), value_of(b, cells), self.trail) for a, b in bindings.values.items())
 
+    def put_together(self, whole: Cell, parts: Value) -> bool:
+        """`=..` for an unbound cell. The usual case needs no look inside the parts."""
+        listed: list[Value] = []
+        rest = followed(parts)
+        while type(rest) is tuple and rest[0] == CONS and len(rest) == 3 and len(listed) < _SMALL:
+            listed.append(followed(rest[1]))
+            rest = followed(rest[2])
+        if rest == NIL and len(listed) > 1 and type(listed[0]) is str:
+            return unify(whole, tuple(listed), self.trail)
+        return self.primitive("=..", whole, parts)
+
     def _check_since(self, choice: int) -> None:
         """A proof that needs a cyclic term is harmless if it fails later, but not once its success has been used."""
         if bound := self.trail[self.choices[choice][0] :]:
-            Reader().check(bound)
-
-    def _univ(self, whole: Value, parts: Value) -> bool | None:
-        """The usual cases of `=..`, without a look inside the arguments. None in any other case."""
-        whole = followed(whole)
-        if type(whole) is not list:
-            elements: Sequence[Value] = (whole.name, *whole.args) if type(whole) is Compound else whole
-            return unify(parts, list_of(elements if type(elements) is tuple else (whole,)), self.trail)
-        listed: list[Value] = []
-        while type(parts := followed(parts)) is tuple and parts[0] == CONS and len(parts) == 3:
-            if len(listed) > MAX_TERM_SIZE:
-                raise NeedsInterpreter
-            listed.append(followed(parts[1]))
-            parts = parts[2]
-        if parts == NIL and len(listed) > 1 and type(listed[0]) is str:
-            return unify(whole, tuple(listed), self.trail)
-        return None
+            Reader(self._fixed).check(bound)
