@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -29,10 +30,12 @@ def shipped(shelf: Shelf) -> Mapping[str, Located]:
     """The files of a shelf, by their names without the ending."""
     folder = _ROOT / ("rules" if shelf == "rules" else "grammars")
     found = {}
-    for path in sorted(folder.rglob("*.*")):
-        if (path.suffix == ".txt") == (shelf == "suites"):
-            relative = path.relative_to(folder)
-            found[relative.with_suffix("").as_posix()] = Located(path, relative.as_posix())
+    start = len(folder.parts)
+    names = ((*Path(inner).parts[start:], name) for inner, _, files in os.walk(folder) for name in files if "." in name)
+    for name in map("/".join, sorted(names)):
+        short_name, ending = os.path.splitext(name)
+        if (ending == ".txt") == (shelf == "suites"):
+            found[short_name] = Located(folder / name, name)
     return found
 
 
