@@ -33,8 +33,8 @@ def shipped(shelf: Shelf) -> Mapping[str, Located]:
     start = len(folder.parts)
     names = ((*Path(inner).parts[start:], name) for inner, _, files in os.walk(folder) for name in files if "." in name)
     for name in map("/".join, sorted(names)):
-        short_name, ending = os.path.splitext(name)
-        if (ending == ".txt") == (shelf == "suites"):
+        short_name, _, ending = name.rpartition(".")
+        if (ending == "txt") == (shelf == "suites"):
             found[short_name] = Located(folder / name, name)
     return found
 
