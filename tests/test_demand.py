@@ -1,5 +1,6 @@
 """Demand must save items, and change no step that leads to the goal. The rules as written are the reference."""
 
+import math
 import random
 from collections import Counter
 
@@ -140,6 +141,15 @@ def test_shipped_grammars_keep_their_steps(grammar, sentence, from_the_right):
     expected = useful_steps(engine(program, "python").deduce(facts))
     assert expected
     assert useful_steps(engine(with_demand(program, from_the_right), "python").deduce(facts)) == expected
+
+
+def test_demand_passes_over_offsets_and_keeps_computed_weights(write):
+    text = "scan: word(a, I, _) --- t(I, I).\none: t(I, J) --- s(I, J).\n"
+    text += "join: s(I, K), t(K+1, J) --- s(I, J) @ 1 / J.\naccept: s(I, J-1) --- where sentence(I, J) goal."
+    demanding = engine(with_demand(linked(write("offsets.dg", text))), "python")
+    found = demanding.deduce(sentence_facts(["a"] * 20))
+    assert float(found.sweeps.inside(found.forest)[found.forest.root]) * math.factorial(19) == pytest.approx(1)
+    assert found.size.items < 4 * 20
 
 
 @pytest.mark.parametrize("rules", ["cfg/earley", "cfg/left-corner"])

@@ -240,7 +240,7 @@ INLINE bool has_functor(const Engine *e, Term term, Term name, Word arity)
 bool unify(Engine *, Ref, Ref);
 bool unifiable(Engine *, Ref, Ref);
 bool unify_row(Engine *, Ref literal, Word node);
-bool row_clashes(const Engine *, Term literal, Word node); /* a quick look: if true, the two cannot unify */
+Word clashing_argument(const Engine *, Term literal, const Term *row); /* NONE if a quick look finds no clash */
 Word new_frame(Engine *, size_t cells);
 void begin_join(Engine *, size_t cells); /* forgets all bindings, and makes frame 0 */
 

@@ -55,7 +55,6 @@ static void file_under(Engine *e, OpenLayer *layer, const Word *row, Word query_
 /* The index's shape is its literal with no variable repeated. The first variables are the keys. */
 static void file_row(Engine *e, const OpenIndexSpec *spec, OpenIndex *index, Word node)
 {
-    if (row_clashes(e, e->constants.at[spec->shape], node)) return;
     Mark before = mark(e);
     Word frame = new_frame(e, spec->variables);
     if (unify_row(e, ref(e->constants.at[spec->shape], frame), node)) {
@@ -71,14 +70,28 @@ static void file_row(Engine *e, const OpenIndexSpec *spec, OpenIndex *index, Wor
     backtrack(e, before);
 }
 
+/* Most rows do not fit the shape, and often for the same reason as the one before. */
+static void file_rows(Engine *e, const OpenIndexSpec *spec, OpenIndex *index, size_t visible)
+{
+    const Word *nodes = e->relations[spec->relation].nodes.at;
+    Word clash = NONE;
+    Term culprit = 0;
+    for (; index->filed < visible; index->filed++) {
+        const Term *row = row_of(e, nodes[index->filed]);
+        if (clash != NONE && row[clash] == culprit) continue;
+        clash = clashing_argument(e, e->constants.at[spec->shape], row);
+        if (clash == NONE) file_row(e, spec, index, nodes[index->filed]);
+        else culprit = row[clash];
+    }
+}
+
 Cursor open_cursor(Engine *e, Word number, const Ref *keys)
 {
     const OpenIndexSpec *spec = &plan.open_indexes[number];
     const Relation *relation = &e->relations[spec->relation];
     OpenIndex *index = &e->open_indexes[number];
-    for (size_t visible = spec->for_solver ? relation->nodes.count : relation->popped; index->filed < visible;
-         index->filed++)
-        file_row(e, spec, index, relation->nodes.at[index->filed]);
+    size_t visible = spec->for_solver ? relation->nodes.count : relation->popped;
+    if (index->filed < visible) file_rows(e, spec, index, visible);
 
     Word query[DESCRIPTION(MAX_KEYS)];
     describe(e, keys, spec->keys, query);

@@ -19,7 +19,7 @@ Word *table_find(const Table *table, const Word *key, size_t keys, size_t values
 
 static Word *free_slot(const Table *table, const Word *key, size_t keys, size_t width)
 {
-    size_t i = home_slot(table, hash_row(key, keys));
+    size_t i = home_slot(table, hash_words(key, keys));
     while (table->slots[(i & table->mask) * width + keys]) i++;
     return table->slots + (i & table->mask) * width;
 }
@@ -30,9 +30,7 @@ static void grow_table(Guard *guard, Table *table, size_t keys, size_t width)
     Table larger = {allocate(guard, size, width * sizeof(Word)), size - 1, table->count, width};
     for (size_t i = 0; i < old_size; i++) {
         const Word *slot = table->slots + i * width;
-        if (!slot[keys]) continue;
-        Word *target = free_slot(&larger, slot, keys, width);
-        for (size_t k = 0; k < width; k++) target[k] = slot[k];
+        if (slot[keys]) memcpy(free_slot(&larger, slot, keys, width), slot, width * sizeof(Word));
     }
     release(guard, table->slots);
     *table = larger;

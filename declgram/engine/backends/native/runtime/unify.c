@@ -3,6 +3,7 @@
 
 Word new_frame(Engine *e, size_t cells)
 {
+    if (!cells) return (Word)e->cells.count;
     RESERVE(&e->guard, e->cells, cells);
     size_t frame = e->cells.count;
     e->cells.count += cells;
@@ -122,15 +123,14 @@ bool unify_row(Engine *e, Ref literal, Word node)
 }
 
 /* Follows each argument down its first arguments, where a list has its head and most patterns have what they select. */
-bool row_clashes(const Engine *e, Term literal, Word node)
+Word clashing_argument(const Engine *e, Term literal, const Term *row)
 {
-    const Term *row = row_of(e, node);
     for (Word i = 0; IS_COMPOUND(literal) && i < words_of(e, literal)[ARITY]; i++)
         for (Term a = argument(e, literal, i), b = row[i]; a != b; a = argument(e, a, 0), b = argument(e, b, 0)) {
             if (TAG(a) == VARIABLE || TAG(b) == VARIABLE) break;
-            if (!IS_COMPOUND(a) || !has_functor(e, b, words_of(e, a)[NAME], words_of(e, a)[ARITY])) return true;
+            if (!IS_COMPOUND(a) || !has_functor(e, b, words_of(e, a)[NAME], words_of(e, a)[ARITY])) return i;
         }
-    return false;
+    return NONE;
 }
 
 NOINLINE static Term canonical_of_open(Engine *e, Ref r, size_t numbering)
