@@ -1,63 +1,139 @@
-"""A program's engine: started once, and again only if a sentence brings a new kind of fact."""
+"""A program's engines: each starts when it is first needed, and again only if a sentence brings a new kind of fact."""
 
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from declgram.engine.backends.choice import start_engine
-from declgram.engine.backends.engine import Deduction, Engine
+from declgram.engine.backends.choice import COMPILING, start_engine
+from declgram.engine.backends.engine import Declined, Deduction, Engine
+from declgram.engine.backends.tables.path import TablePath
 from declgram.engine.forest.weight import Weight
 from declgram.engine.language.program import Program
 from declgram.engine.planner import make_plan
-from declgram.engine.planner.plan import Plan
 from declgram.engine.planner.traits import Traits
+from declgram.engine.shape import SentenceFacts
 from declgram.engine.terms import Predicate, Term
 from declgram.errors import LimitError
 from declgram.limits import Limits
 from declgram.machine import megabytes_available
 
+if TYPE_CHECKING:
+    from declgram.engine.backends.sparse import SparseTrial
+    from declgram.engine.backends.tables.engine import Given, TableEngine
+
+# From how many words on a sentence is tried with demand: if tables would take quadratic time, and if more or none.
+LONG_FOR_QUADRATIC, LONG = 4_000, 256
+
 
 class Deducer:
     """Several threads may share one; they take turns."""
 
-    def __init__(self, program: Program, backend: str, limits: Limits, foreseen: Iterable[Term] = ()) -> None:
-        """`foreseen` are facts of the kinds that sentences will bring."""
+    def __init__(
+        self,
+        program: Program,
+        backend: str,
+        limits: Limits,
+        foreseen: Iterable[Term] = (),
+        fingerprint: str | None = None,
+    ) -> None:
+        """`foreseen` are facts of the kinds that sentences will bring. Tables need a `fingerprint` of the program."""
         self._program = program
         self._backend = backend
-        self._limits = replace(limits, max_memory=max(1, int(min(limits.max_memory, megabytes_available(), 2**40))))
+        self.limits = replace(limits, max_memory=max(1, int(min(limits.max_memory, megabytes_available(), 2**40))))
         self._lock = threading.Lock()
-        self._traits = Traits.of(program).admitting(foreseen)
-        self._engine = self._start(self._traits)
+        self._foreseen = list(foreseen)
+        self._engine: Engine | LimitError | None = None
+        self._rewrites = backend in COMPILING and not limits.beam
+        self._tables = TablePath(program, fingerprint, backend, self.limits) if fingerprint and self._rewrites else None
+        if self._tables and self._tables.is_ready:
+            with suppress(Declined):
+                self._tables.engine()
+                return
+        self._engine = self._start(self._traits)  # now, so that the rules can refuse the grammar
 
-    @property
-    def plan(self) -> Plan:
-        return make_plan(self._program, self._traits)
+    def plan(self) -> str:
+        """Which path sentences will take and why, and its plan."""
+        general = str(make_plan(self._program, self._traits))
+        try:
+            tables = self._table_path.engine().compiled.plan
+        except Declined as reason:
+            return f"path: general, since {reason}.\n\n{general}"
+        when = self._table_path.condition
+        first = f"path: tables {when}; otherwise general." if when else "path: tables."
+        return f"{first}\n\n{tables}\n\nthe general path, for charts and for what the tables decline:\n{general}"
+
+    def tables_for(self, facts: Mapping[Term, float]) -> tuple[TableEngine, Given]:
+        """Raises `Declined` if the sentence is one for the general path."""
+        return self._table_path.take(facts)
 
     def deduce(self, facts: Mapping[Term, float], also: Predicate | None = None) -> Deduction:
         with self._lock:
-            return self._engine_for(facts).deduce(facts, also)
+            started = time.monotonic()
+            deduction = self._engine_for(facts).deduce(_listed(facts), also)
+            self._note_time(started)
+        return deduction
 
-    def fold(self, facts: Mapping[Term, float], semiring: str | None) -> dict[str, Weight]:
-        """The value that answers for this semiring, if it can be had without a forest."""
-        semiring = "best" if semiring == "boolean" else semiring
-        if semiring not in ("inside", "best"):
-            return {}
+    def deduce_if_sparse(self, facts: Mapping[Term, float], degree: int | None) -> Deduction | None:
+        """The forest of a long sentence that needs few items. `degree` tells how the work grows on tables, if any."""
+        if not self._rewrites or not isinstance(facts, SentenceFacts) or degree in (0, 1):
+            return None
+        if len(facts.words) < (LONG_FOR_QUADRATIC if degree == 2 else LONG):
+            return None
         with self._lock:
-            value = self._engine_for(facts).fold(facts, semiring)
-        return {} if value is None else {semiring: value}
+            return self._sparse.deduce(facts.listed, len(facts.words), as_written_too=degree is not None)
+
+    def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
+        """The general path's value, if it can be had without a forest. For `boolean`, that of `best`."""
+        if semiring == "entropy":
+            return None
+        with self._lock:
+            started = time.monotonic()
+            value = self._engine_for(facts).fold(_listed(facts), "best" if semiring == "boolean" else semiring)
+            self._note_time(started)
+        return value
 
     def marginals(self, facts: Mapping[Term, float], of: Mapping[Term, float]) -> list[Weight] | None:
-        """Inside times outside for some more facts, if that can be had without the whole forest."""
+        """Inside times outside for some more facts, if the general path can have that without the whole forest."""
         everything = {**facts, **of}
         with self._lock:
+            started = time.monotonic()
             found = self._engine_for(everything, late=of).marginals(everything, len(of))
+            self._note_time(started)
         return None if found is None else [found[index] for index in range(len(of))]
 
+    @property
+    def _table_path(self) -> TablePath:
+        if self._tables:
+            return self._tables
+        if self._backend not in COMPILING:
+            raise Declined(f"the {self._backend} backend runs the rules as written")
+        raise Declined(
+            "tables have no beam" if self.limits.beam else "tables are not used with `prune`, nor for trials"
+        )
+
+    @cached_property
+    def _traits(self) -> Traits:
+        return Traits.of(self._program).admitting(self._foreseen)
+
+    @cached_property
+    def _sparse(self) -> SparseTrial:
+        from declgram.engine.backends.sparse import SparseTrial
+
+        return SparseTrial(self._program, self._backend, self.limits)
+
+    def _note_time(self, started: float) -> None:
+        if self._tables:
+            self._tables.seconds_without += time.monotonic() - started
+
     def _engine_for(self, facts: Mapping[Term, float], late: Iterable[Term] = ()) -> Engine:
-        traits = self._traits.admitting(facts, late)
-        if traits is not self._traits:
+        traits = self._traits if isinstance(facts, SentenceFacts) else self._traits.admitting(facts, late)
+        if self._engine is None or traits is not self._traits:
             self._engine, self._traits = self._start(traits), traits
         if isinstance(self._engine, LimitError):
             raise self._engine.with_traceback(None)
@@ -66,6 +142,10 @@ class Deducer:
     def _start(self, traits: Traits) -> Engine | LimitError:
         """Limits are per sentence, so one that the grammar's share of the work meets is kept for each to report."""
         try:
-            return start_engine(self._backend, make_plan(self._program, traits), self._limits)
+            return start_engine(self._backend, make_plan(self._program, traits), self.limits)
         except LimitError as error:
             return error
+
+
+def _listed(facts: Mapping[Term, float]) -> Mapping[Term, float]:
+    return facts.listed if isinstance(facts, SentenceFacts) else facts

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 from declgram.engine.terms import Compound, Term
@@ -44,22 +43,3 @@ class Lattice:
             yield Compound("position", (position,)), None
         for word, start, end, weight in arcs:
             yield Compound("word", (word, start, end)), weight
-
-
-def sentence_facts(words: Sequence[str]) -> dict[Term, float]:
-    """The facts of `Lattice.of_words`, which are most of the cost of a short sentence."""
-    facts = dict(_frame(len(words)))
-    for start, word in enumerate(words):
-        facts[Compound("word", (word, start, start + 1))] = 1.0
-    return facts
-
-
-@lru_cache(maxsize=64)
-def _frame(length: int) -> dict[Term, float]:
-    return dict.fromkeys((Compound("sentence", (0, length)), *map(_position, range(length + 1))), 1.0)
-
-
-@lru_cache(maxsize=1024)
-def _position(position: int) -> Term:
-    """Shared by sentences of all lengths, since the same term is found faster than an equal one."""
-    return Compound("position", (position,))

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
-from itertools import count, islice
-from typing import overload
+from itertools import islice
+from typing import TYPE_CHECKING, overload
 
 from declgram.derivation.chart import Chart
 from declgram.derivation.context import Context
@@ -22,16 +22,21 @@ from declgram.engine.forest import evaluation
 from declgram.engine.forest.costs import Cheapest
 from declgram.engine.forest.entropy import entropy
 from declgram.engine.forest.forest import Forest
-from declgram.engine.forest.kbest import Ranking
+from declgram.engine.forest.kbest import Choice, Ranking
 from declgram.engine.forest.kept import KeptForest
 from declgram.engine.forest.semiring import Semiring, Value
 from declgram.engine.forest.sweeps import PlainSweeps
 from declgram.engine.forest.weight import Weight
+from declgram.engine.language.program import is_factor
 from declgram.engine.language.values import checked_weight, read_facts, read_literal
 from declgram.engine.terms import Predicate, Term, abbreviate, is_ground, order_key, predicate_of
 from declgram.engine.terms.unification import Bindings, canonical, renamed
 from declgram.errors import DeclgramError, did_you_mean
-from declgram.limits import Deadline, reporting
+from declgram.limits import Deadline, Limits, reporting
+from declgram.shortcuts import Answer, Shortcuts
+
+if TYPE_CHECKING:
+    from declgram.engine.backends.tables.engine import Given, TableEngine
 
 SEMIRINGS = ("boolean", "count", "inside", "best", "entropy")
 
@@ -66,21 +71,28 @@ class Proof:
         deduce: Callable[[Predicate | None], Deduction],
         context: Context,
         reweighings: Sequence[Reweighing] = (),
-        folded: Mapping[str, Weight] | None = None,
+        shortcuts: Shortcuts | None = None,
+        wanted: str | None = None,
     ) -> None:
-        """With some value `folded` already, the forest is deduced only if something else is asked for."""
+        """With `shortcuts`, the forest is deduced only if they cannot answer. `wanted` names a semiring."""
         self.words = tuple(words)
         self.unknown_words = tuple(unknown_words)
         self._deduce = deduce
         self._context = context
         self._reweighings = reweighings
-        self._folded = folded or {}
-        if not folded:
-            self._forest  # noqa: B018 - so that a limit or a bad weight is reported now
+        self._shortcuts = shortcuts
+        self._values: dict[str, Weight] = {}  # those that were found without a forest
+        # Some work is done now, so that a limit or a bad weight is reported now.
+        if shortcuts and wanted and (self._tabled(wanted) or self._folded(shortcuts, wanted)):
+            return
+        if not (shortcuts and shortcuts.tables and not shortcuts.why_general):
+            self._forest  # noqa: B018
+        elif context.limits != Limits():
+            self.proved  # noqa: B018
 
     @cached_property
     def _deduction(self) -> Deduction:
-        return self._deduce(None)
+        return (self._shortcuts and self._shortcuts.sparse) or self._deduce(None)
 
     @cached_property
     def _forest(self) -> Forest:
@@ -88,8 +100,8 @@ class Proof:
 
     @property
     def proved(self) -> bool:
-        if self._folded:
-            return any(weight.mantissa for weight in self._folded.values())
+        if known := next(iter(self._values.values()), None) or self._tabled("boolean"):
+            return bool(known.mantissa)
         if 0 in self._forest.weights:
             return self._cheapest.cost[self._forest.root] < math.inf
         return bool(self._forest.steps_of(self._forest.root))
@@ -97,7 +109,20 @@ class Proof:
     @property
     def size(self) -> Size:
         """How many `items` and `steps` the sentence gave rise to."""
-        return self._deduction.size
+        return (self._deduce(None) if self._shortcuts and self._shortcuts.sparse else self._deduction).size
+
+    @property
+    def path(self) -> str:
+        """`tables` if they have given every value and derivation so far, and otherwise `general`."""
+        return "general" if self.why_general else "tables"
+
+    @property
+    def why_general(self) -> str | None:
+        """Why the general path has had to answer, if it has."""
+        if not self._shortcuts:
+            return "the sentence has an unknown word" if self.unknown_words else "the forest has weights of its own"
+        self.proved  # noqa: B018 - so that something has run
+        return self._shortcuts.why_general
 
     @property
     def approximate(self) -> bool:
@@ -130,6 +155,8 @@ class Proof:
 
     def count(self) -> int | float:
         """The exact number of derivations, or `math.inf`."""
+        if known := self._tabled("count"):
+            return known.mantissa if known.mantissa == math.inf else int(known.mantissa)
         sweeps = PlainSweeps(self._context.limits) if 0 in self._forest.weights else self._deduction.sweeps
         with reporting(self._context.limits):
             return sweeps.count(self._forest)
@@ -144,6 +171,10 @@ class Proof:
             return self.proved
         if semiring == "count":
             return self.count()
+        if semiring == "entropy" and (nats := self._ask(lambda engine, given: engine.entropy(given))) is not None:
+            return nats
+        if isinstance(semiring, Semiring) and self._shortcuts and not self._shortcuts.why_general:
+            self._shortcuts.why_general = "a semiring of your own runs on the forest"
         with reporting(self._context.limits):
             if isinstance(semiring, Semiring):
                 deadline = Deadline(self._context.limits.timeout)
@@ -162,18 +193,20 @@ class Proof:
 
     def derivations(self) -> Iterator[Derivation]:
         """Every derivation, from the heaviest down. Ties go to fewer steps, then to term order."""
-        forest, ranking = self._forest, self._ranking()
-        for rank in count():
-            if not ranking.choice(forest.root, rank):
-                return
-            yield Derivation(forest, ranking, rank, self._context)
+        rank = 0
+        for forest, ranking, is_sure in self._rankings():
+            while (choice := ranking.choice(forest.root, rank)) and is_sure(choice):
+                yield Derivation(forest, ranking, rank, self._context)
+                rank += 1
 
     def analyses(self, k: int = 1) -> list[Derivation]:
         """As `best`, but under a `pool` declaration the derivations of one analysis are one, and their weights add."""
         pooling = self._context.program.pooling
         if not pooling:
             return self.best(k)
-        forest, ranking = self._forest, self._ranking()
+        for forest, ranking, is_sure in self._rankings():
+            if (last := ranking.choice(forest.root, pooling.size - 1)) and is_sure(last):
+                break
         with self._context.solving("a pool's condition") as solver:
             projection = Projection(pooling.item, pooling.given, pooling.conditions, solver)
             found = pooled(forest, ranking, projection, pooling.size)[: max(0, k)]
@@ -237,8 +270,38 @@ class Proof:
     def _reweighed(self, forest: Forest) -> Forest:
         for reweigh in self._reweighings:
             pairs = zip(map(forest.term, forest.facts), forest.weights, strict=True)
-            forest = replace(forest, weights=array("d", (checked_weight(reweigh(*pair), pair[0]) for pair in pairs)))
+            weights = (old if is_factor(fact) else checked_weight(reweigh(fact, old), fact) for fact, old in pairs)
+            forest = replace(forest, weights=array("d", weights))
         return forest
+
+    def _ask(self, question: Callable[[TableEngine, Given], Answer]) -> Answer | None:
+        """Once the forest is there, it answers, so that derivations are made of the nodes of the chart."""
+        if not self._shortcuts or not self._shortcuts.tables:
+            return None
+        if "_forest" in vars(self):
+            self._shortcuts.why_general = self._shortcuts.why_general or "the forest had been deduced already"
+            return None
+        return self._shortcuts.ask(question)
+
+    def _tabled(self, semiring: str) -> Weight | None:
+        if semiring not in self._values and (value := self._ask(lambda engine, given: engine.value(given, semiring))):
+            self._values[semiring] = value
+        return self._values.get(semiring)
+
+    def _folded(self, shortcuts: Shortcuts, semiring: str) -> Weight | None:
+        if shortcuts.why_general and "_forest" not in vars(self) and (value := shortcuts.folded(semiring)):
+            self._values[semiring] = value
+        return self._values.get(semiring)
+
+    def _rankings(self) -> Iterator[tuple[Forest, Ranking, Callable[[Choice], bool]]]:
+        """Ever larger forests, each with a test of whether a derivation has there the rank that it has among all."""
+        slack = 0.0
+        while excerpt := self._ask(lambda engine, given: engine.excerpt(given, slack)):  # noqa: B023
+            yield excerpt.forest, Ranking(excerpt.forest, excerpt.cheapest), excerpt.is_sure
+            if excerpt.reach == math.inf:
+                return
+            slack = excerpt.next_slack(slack)
+        yield self._forest, self._ranking(), lambda _: True
 
     def _ranking(self) -> Ranking:
         if self._cheapest.cost[self._forest.root] == -math.inf:
@@ -258,16 +321,22 @@ class Proof:
             return self._deduction.sweeps.inside(self._forest)[self._forest.root]
 
     def _weight(self, semiring: str) -> Weight:
-        if semiring in self._folded:
-            return self._folded[semiring]
+        check_semiring(semiring)
+        if semiring not in ("inside", "best"):
+            raise DeclgramError(f"only inside and best have a logarithm, not {semiring}")
+        if known := self._tabled(semiring) or (self._shortcuts and self._folded(self._shortcuts, semiring)):
+            return known
         if semiring == "inside":
             return self._inside
-        check_semiring(semiring)
-        if semiring != "best":
-            raise DeclgramError(f"only inside and best have a logarithm, not {semiring}")
+        if self._shortcuts and not self._shortcuts.why_general:
+            return self._values.setdefault(semiring, self._weight_of_first())
         forest, cheapest = self._forest, self._cheapest
         if math.isinf(cheapest.cost[forest.root]):
             return Weight(0.0 if cheapest.cost[forest.root] > 0 else math.inf)
         return forest.weight_of(
             forest.root, lambda n: (n, forest.children(cheapest.step[n]) if forest.steps_of(n) else [])
         )
+
+    def _weight_of_first(self) -> Weight:
+        forest, ranking, _ = next(self._rankings())
+        return ranking.weight((forest.root, 0))

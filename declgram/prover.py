@@ -7,7 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
+from declgram import cache
 from declgram.deducer import Deducer
 from declgram.derivation.context import Context
 from declgram.engine.backends.engine import Deduction
@@ -20,16 +22,29 @@ from declgram.engine.language.listing import Listing
 from declgram.engine.language.program import LATTICE_FACTS, VOCABULARY, Program
 from declgram.engine.language.syntax import Fact
 from declgram.engine.language.values import Facts, checked_term, checked_weight, read_facts
+from declgram.engine.shape import SentenceFacts
 from declgram.engine.terms import Compound, Predicate, Term, is_ground, predicate_of
 from declgram.engine.terms.unification import canonical
 from declgram.errors import DeclgramError, LimitError, RefusalError, did_you_mean
-from declgram.lattice import Arc, Lattice, sentence_facts
+from declgram.lattice import Arc, Lattice
 from declgram.limits import Limits
 from declgram.parameters import check_overlap, parameter_groups
 from declgram.proof import Proof, check_semiring
 from declgram.pruning import FirstPass, second_pass
+from declgram.shortcuts import Shortcuts, TableCounter
 from declgram.text import normalise
 from declgram.vocabulary import Vocabulary
+
+
+class _Heard(NamedTuple):
+    """A sentence as the rules will see it."""
+
+    words: list[str]
+    unknown: list[str]
+    facts: Mapping[Term, float]  # those that the grammar lacks
+    heavier: dict[Term, float]  # those that the grammar has too, with their joint weights
+    as_written: dict[Term, Term]  # the `word` facts in which a shape stands for an unknown word
+    context: Context
 
 
 class Prover:
@@ -55,7 +70,11 @@ class Prover:
         check_overlap(self._context({}))
         pruning = program.pruning
         self._first_pass = FirstPass(program, pruning, backend, limits) if pruning else None
-        self._deducer = second_pass(program, pruning, backend, limits) if pruning else Deducer(program, backend, limits)
+        self._deducer = (
+            second_pass(program, pruning, backend, limits)
+            if pruning
+            else Deducer(program, backend, limits, fingerprint=fingerprint)
+        )
 
     def __reduce__(self) -> tuple[type[Prover], tuple[object, ...]]:
         """A copy for a worker starts its own engine."""
@@ -71,7 +90,9 @@ class Prover:
 
     @property
     def weighted(self) -> bool:
-        """Whether any fact has a written weight, or a default other than one."""
+        """Whether any fact has a written weight, or a default other than one, or any rule computes a weight."""
+        if any(rule.weight is not None for rule in self._program.rules):
+            return True
         return self._program.facts.weighted or any(each.default not in (None, 1) for each in self._program.parameters)
 
     @property
@@ -97,19 +118,8 @@ class Prover:
         """
         if semiring is not None:
             check_semiring(semiring)
-        spoken, given = self._accepted(sentence), read_facts(facts)
-        is_lattice = isinstance(spoken, Lattice)
-        brought = [fact for fact in given if self._rules_see(fact)]
-        new_facts, heavier = self._facts(spoken, brought)
-        words = _words([arc[0] for arc in spoken.arcs]) if isinstance(spoken, Lattice) else spoken
-        context = self._context(new_facts)
-        unknown = self._vocabulary.unknown(words, [fact.term for fact in given], context)
-        as_written: dict[Term, Term] = {}
-        if unknown:
-            shaped, as_written, unknown = self._with_shapes(_as_lattice(spoken), words, unknown, context)
-            if as_written:
-                new_facts, heavier = self._facts(shaped if is_lattice else [arc[0] for arc in shaped.arcs], brought)
-        if unknown and not is_lattice:  # a lattice may have a way round them
+        words, unknown, new_facts, heavier, as_written, context = self._heard(sentence, facts)
+        if unknown and not isinstance(sentence, Lattice):  # a lattice may have a way round them
             nothing = Deduction(trim([], [], lambda _: [], {}, [], 1), PlainSweeps(self._limits))
             return Proof(
                 words, unknown, lambda also: self._deducer.deduce(new_facts, also) if also else nothing, context
@@ -120,11 +130,21 @@ class Prover:
             if self._first_pass or as_written:
                 context = self._context(all_facts, as_written)
             deduce = partial(self._deducer.deduce, all_facts)
-            folded = {} if heavier else self._deducer.fold(all_facts, semiring)
-            proof = Proof(words, unknown, deduce, context, [heavier.get] if heavier else [], folded)
+            if heavier:
+                proof = Proof(words, unknown, deduce, context, [heavier.get])
+            else:
+                proof = Proof(words, unknown, deduce, context, (), Shortcuts(self._deducer, all_facts), semiring)
             if not self._first_pass or proof.proved:
                 break
         return proof
+
+    def counter(self, sentence: str | Sequence[str] | Lattice, facts: Facts = ()) -> TableCounter | None:
+        """For declgram's own tools: a way to the sentence's expected counts under new weights, if it has tables."""
+        heard = self._heard(sentence, facts)
+        if heard.unknown or heard.heavier:
+            return None
+        shortcuts = Shortcuts(self._deducer, heard.facts)
+        return TableCounter(shortcuts) if shortcuts.tables else None
 
     @property
     def program(self) -> Program:
@@ -132,8 +152,8 @@ class Prover:
         return self._program
 
     def plan(self) -> str:
-        """For each rule and each literal that can trigger it, what is looked up in which order."""
-        return str(self._deducer.plan)
+        """Which path sentences will take and why; the tables' rules and schedule; and the general path's joins."""
+        return self._deducer.plan()
 
     def vocabulary(self) -> list[str]:
         """The words that the grammar lists, sorted. A helper `vocabulary/1` may allow others."""
@@ -145,7 +165,12 @@ class Prover:
         added = [fact for fact in given if self._rules_see(fact)]
         program = replace(self._program, facts=Listing([*self._program.facts.written.values(), *added]))
         vocabulary = self._vocabulary.widened(program, [fact.term for fact in given])
-        return Prover(program, vocabulary, self._backend, self._limits, self.files)
+        fingerprint = self.fingerprint_with(repr([(canonical(fact.term), fact.weight) for fact in added]))
+        return Prover(program, vocabulary, self._backend, self._limits, self.files, fingerprint)
+
+    def fingerprint_with(self, change: str) -> str | None:
+        """For declgram's own tools: the name in the cache of this program with some change."""
+        return self._fingerprint and cache.digest(self._fingerprint.encode(), ascii(change).encode())
 
     def with_limits(self, limits: Limits) -> Prover:
         return Prover(self._program, self._vocabulary, self._backend, limits, self.files, self._fingerprint)
@@ -156,7 +181,12 @@ class Prover:
         Where few items depend on the arcs, this takes far less time than a forest.
         """
         facts: list[Term] = [Compound("word", arc) for arc in arcs]
-        own, heavier = self._facts(self._accepted(lattice), [])
+        given, heavier = self._facts(self._accepted(lattice), [])
+        if not heavier and (
+            found := Shortcuts(self._deducer, given).ask(lambda engine, it: engine.marginals(it, facts))
+        ):
+            return [weight.log for weight in found]
+        own = dict(given)
         late = {fact: weight for fact in facts if (weight := own.pop(fact, None)) is not None}
         is_plain = late and len(late) == len(facts) and not heavier and not self._first_pass
         if is_plain and (found := self._deducer.marginals(own, late)):
@@ -172,15 +202,33 @@ class Prover:
         """The listed facts and the open ones in `met`, in the groups whose weights should sum to one."""
         return parameter_groups(self._context({}), met)
 
+    def _heard(self, sentence: str | Sequence[str] | Lattice, facts: Facts) -> _Heard:
+        spoken = self._accepted(sentence)
+        given = read_facts(facts) if facts != () else []
+        brought = [fact for fact in given if self._rules_see(fact)]
+        new_facts, heavier = self._facts(spoken, brought)
+        words = _words([arc[0] for arc in spoken.arcs]) if isinstance(spoken, Lattice) else spoken
+        context = self._context(new_facts)
+        unknown = self._vocabulary.unknown(words, [fact.term for fact in given], context)
+        as_written: dict[Term, Term] = {}
+        if unknown:
+            shaped, as_written, unknown = self._with_shapes(_as_lattice(spoken), words, unknown, context)
+            if as_written:
+                respoken = shaped if isinstance(spoken, Lattice) else [arc[0] for arc in shaped.arcs]
+                new_facts, heavier = self._facts(respoken, brought)
+        return _Heard(words, unknown, new_facts, heavier, as_written, context)
+
     def _context(self, facts: Mapping[Term, float], as_written: Mapping[Term, Term] | None = None) -> Context:
         def forest_with(also: Predicate) -> Forest:
             return self._deducer.deduce(facts, also).forest
 
         return Context(self._program, self._database, self._limits, facts, forest_with, as_written)
 
-    def _facts(self, spoken: list[str] | Lattice, brought: list[Fact]) -> tuple[dict[Term, float], dict[Term, float]]:
+    def _facts(
+        self, spoken: list[str] | Lattice, brought: list[Fact]
+    ) -> tuple[Mapping[Term, float], dict[Term, float]]:
         if isinstance(spoken, list) and not (brought or self._grammar_has_words):
-            return sentence_facts(spoken), {}
+            return SentenceFacts(spoken), {}
         lattice = _as_lattice(spoken)
         own = [Fact(checked_term(term), w if w is None else checked_weight(w, term)) for term, w in lattice.facts()]
         if not (brought or self._grammar_has_words):

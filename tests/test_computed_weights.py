@@ -118,3 +118,9 @@ def test_explain_and_check_blame_the_weight(write):
     [problem] = check(grammar, write("r.dg", CKY % "abs(J - I)"), backend="python").problems
     assert problem.kind == "lattice-safe" and "see the rule binary" in problem.text
     assert not check(grammar, write("r.dg", CKY % "1/4"), backend="python").problems
+
+
+def test_reweighting_leaves_the_computed_weight_alone(program):
+    prover = program("a. r: a --- goal @ 1/4.")
+    assert prover.weighted
+    assert prover.prove("").reweighted(lambda fact, weight: 3).value() == pytest.approx(3 / 4)

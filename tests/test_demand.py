@@ -10,8 +10,9 @@ from declgram.engine.backends.choice import start_engine
 from declgram.engine.planner import make_plan
 from declgram.engine.planner.traits import Traits
 from declgram.engine.rewrite.demand import with_demand
+from declgram.engine.shape import SentenceFacts
 from declgram.errors import RefusalError
-from declgram.lattice import Lattice, sentence_facts
+from declgram.lattice import Lattice
 from declgram.limits import Limits
 from tests.support import load_quietly
 
@@ -93,7 +94,7 @@ def check_random_programs(write, backend, seeds):
         plain, demanding = engine(program, "python"), engine(filtered, backend)
         arcs = [("a", 0, 1), ("b", 0, 2), ("a", 1, 2), ("b", 2, 1), ("a", 2, 3)]
         lattice = {term: 1.0 for term, _ in Lattice(arcs, 0, 3).facts()}
-        for facts in (lattice, sentence_facts([]), sentence_facts(["a", *rng.choices("ab", k=5)])):
+        for facts in (lattice, SentenceFacts([]), SentenceFacts(["a", *rng.choices("ab", k=5)])):
             expected, found = plain.deduce(facts), demanding.deduce(facts)
             assert useful_steps(found) == useful_steps(expected), seed
         seen["proved"] += bool(useful_steps(expected))
@@ -125,7 +126,7 @@ def test_random_programs_keep_their_steps_natively(write, compiler):
 )
 def test_work_grows_linearly(write, grammar, rules, sentence, from_the_right):
     demanding = engine(with_demand(linked(write("long.cfg", grammar), rules), from_the_right), "python")
-    found = [demanding.deduce(sentence_facts(sentence(n).split())) for n in (5, 10, 15)]
+    found = [demanding.deduce(SentenceFacts(sentence(n).split())) for n in (5, 10, 15)]
     assert [each.sweeps.count(each.forest) for each in found] == [1, 1, 1]
     for short, middle, long in zip(*(each.size for each in found), strict=True):
         assert long - middle == middle - short
@@ -137,7 +138,7 @@ def test_work_grows_linearly(write, grammar, rules, sentence, from_the_right):
 )
 @pytest.mark.parametrize("from_the_right", [False, True])
 def test_shipped_grammars_keep_their_steps(grammar, sentence, from_the_right):
-    program, facts = linked(grammar), sentence_facts(sentence.split())
+    program, facts = linked(grammar), SentenceFacts(sentence.split())
     expected = useful_steps(engine(program, "python").deduce(facts))
     assert expected
     assert useful_steps(engine(with_demand(program, from_the_right), "python").deduce(facts)) == expected
@@ -147,7 +148,7 @@ def test_demand_passes_over_offsets_and_keeps_computed_weights(write):
     text = "scan: word(a, I, _) --- t(I, I).\none: t(I, J) --- s(I, J).\n"
     text += "join: s(I, K), t(K+1, J) --- s(I, J) @ 1 / J.\naccept: s(I, J-1) --- where sentence(I, J) goal."
     demanding = engine(with_demand(linked(write("offsets.dg", text))), "python")
-    found = demanding.deduce(sentence_facts(["a"] * 20))
+    found = demanding.deduce(SentenceFacts(["a"] * 20))
     assert float(found.sweeps.inside(found.forest)[found.forest.root]) * math.factorial(19) == pytest.approx(1)
     assert found.size.items < 4 * 20
 
@@ -181,7 +182,7 @@ def test_endless_programs_and_items_with_variables_are_left_alone(write, rule):
     ],
 )
 def test_demand_is_finite_where_the_items_are(write, rule):
-    program, facts = linked(write("finite.dg", SPANS.replace("s(_", "s(x") + rule)), sentence_facts(["a"] * 3)
+    program, facts = linked(write("finite.dg", SPANS.replace("s(_", "s(x") + rule)), SentenceFacts(["a"] * 3)
     expected = useful_steps(engine(program, "python").deduce(facts))
     assert useful_steps(engine(with_demand(program) or program, "python").deduce(facts)) == expected
 
@@ -190,4 +191,4 @@ def test_a_refusal_still_sees_items_that_the_goal_does_not_need(write):
     text = "longer: s(A, I, J), word(_, J, K) --- s(A, I, K).\nrefuse 'late' where word(b, _, I), s(x, I, _).\n"
     demanding = engine(with_demand(linked(write("refusing.dg", SPANS + text))), "python")
     with pytest.raises(RefusalError, match="late"):
-        demanding.deduce(sentence_facts(["a", "b", "a"]))
+        demanding.deduce(SentenceFacts(["a", "b", "a"]))

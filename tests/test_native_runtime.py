@@ -10,8 +10,8 @@ from declgram.engine.backends.native.emit import emit
 from declgram.engine.backends.native.emit_goals import GoalWriter
 from declgram.engine.planner import make_plan
 from declgram.engine.planner.traits import Traits
+from declgram.engine.shape import SentenceFacts
 from declgram.engine.terms import Compound, Float, Predicate
-from declgram.lattice import sentence_facts
 from declgram.limits import Limits
 from tests.support import load_quietly
 
@@ -57,7 +57,7 @@ def test_native_helpers_that_only_unify_are_asked_without_their_integers(write, 
     assert asked == {"select", "member", "down"}
     fast, plain = engines(plan)
     for longest in (2, 3, 3, 14, 3):  # a long list has too many answers, and the general question is given up
-        facts = sentence_facts([])
+        facts = SentenceFacts([])
         for _ in range(12):
             chain = "[]"
             for _ in range(rng.randint(0, longest)):
@@ -73,27 +73,27 @@ def test_native_large_charts_of_items_with_variables(write, compiler):
     text += "accept: p(I, J, _) --- where sentence(I, J) goal."
     fast = start_engine("native", plan_of(write("large.dg", text)), Limits())
     for positions in (600, 3):
-        assert fast.deduce(sentence_facts(["a"] * (positions - 1))).size == (positions**2 + 1, 2 * positions**2 + 1)
+        assert fast.deduce(SentenceFacts(["a"] * (positions - 1))).size == (positions**2 + 1, 2 * positions**2 + 1)
 
 
 def test_native_rules_share_the_answers_of_a_condition(write, compiler):
     text = "a: word(W, _, _) --- where h(W, X) goal(X).\nb: word(V, _, _) --- where h(V, Y) goal(f(Y)).\n"
     plan = plan_of(write("shared.dg", text + "h(W, X) :- member(X, [W, other])."))
     assert len(emit(plan).layout.sites) == 1
-    found, expected = (items(each.deduce(sentence_facts(["a", "b"]))) for each in engines(plan))
+    found, expected = (items(each.deduce(SentenceFacts(["a", "b"]))) for each in engines(plan))
     assert found == expected
 
 
 def test_native_counts_need_no_copy_of_the_forest(write, compiler):
     fast = start_engine("native", plan_of(write("catalan.cfg", "S -> S S | 'a' | C\nC -> C | 'c'")), Limits())
     for length in (1, 5, 31, 32, 40):
-        facts, catalan = sentence_facts(["a"] * length), math.comb(2 * length - 2, length - 1) // length
+        facts, catalan = SentenceFacts(["a"] * length), math.comb(2 * length - 2, length - 1) // length
         assert fast.fold(facts, "count") == ((catalan, 0) if catalan < 2**53 else None)
         for also in (None, Predicate("found", 3), None):
             deduction = fast.deduce(facts, also)
             assert deduction.sweeps.count(deduction.forest) == catalan
-    assert fast.fold(sentence_facts(["a", "c"]), "count") == (math.inf, 0)
-    assert fast.fold(sentence_facts(["b"]), "count") == (0, 0)
+    assert fast.fold(SentenceFacts(["a", "c"]), "count") == (math.inf, 0)
+    assert fast.fold(SentenceFacts(["b"]), "count") == (0, 0)
 
 
 @pytest.mark.parametrize("condition", ["true", "position(I)", "not not position(I)"])

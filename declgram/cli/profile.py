@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import click
 
@@ -11,13 +13,21 @@ from declgram.derivation.chart import RuleWork
 from declgram.errors import printable
 
 
+class Work(NamedTuple):
+    """The path that answered for a sentence; and what each rule does for it, run as written on the general path."""
+
+    path: str
+    why_general: str | None
+    rules: list[RuleWork]
+
+
 def write_plan(prover: Prover, format: str) -> None:
     """Only text has room for it among the results."""
     click.echo(printable(prover.plan()), err=format != "text")
 
 
-def work_of(proof: Proof, _derivations: list[Derivation]) -> list[RuleWork]:
-    return proof.chart(whole=True).work()
+def work_of(proof: Proof, _derivations: list[Derivation]) -> Work:
+    return Work(proof.path, proof.why_general, proof.chart(whole=True).work())
 
 
 class Profile:
@@ -25,14 +35,19 @@ class Profile:
 
     def __init__(self) -> None:
         self._totals: dict[str, RuleWork] = {}
+        self._paths = Counter[str | None]()
 
-    def add(self, work: list[RuleWork] | None) -> dict[str, object]:
+    def add(self, work: Work | None) -> dict[str, object]:
         """Returns what a sentence's JSON object gains."""
-        for rule, items, steps, seconds in work or ():
+        if work is None:
+            return {}
+        self._paths[work.why_general] += 1
+        for rule, items, steps, seconds in work.rules:
             before = self._totals.get(rule, RuleWork(rule, 0, 0, None))
             in_all = None if seconds is None else seconds + (before.seconds or 0)
             self._totals[rule] = RuleWork(rule, before.items + items, before.steps + steps, in_all)
-        return {} if work is None else {"profile": [each._asdict() for each in work]}
+        why = {"why_general": work.why_general} if work.why_general else {}
+        return {"profile": [each._asdict() for each in work.rules], "path": work.path, **why}
 
     def lines(self) -> Iterator[str]:
         """The rule with the most steps comes first."""
@@ -47,3 +62,6 @@ class Profile:
         for each in rows:
             time = "-" if each.seconds is None else f"{1000 * each.seconds:,.2f}"
             yield f"{printable(each.rule):{width}} {each.items:13,} {each.steps:15,} {time:>12}"
+        for reason, count in self._paths.most_common():
+            sentences = f"{count:,} sentence{'s' * (count > 1)}"
+            yield printable(f"general path: {sentences}, since {reason}" if reason else f"tables: {sentences}")

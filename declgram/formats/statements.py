@@ -5,16 +5,14 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from declgram.engine.language.syntax import ClauseSyntax, Fact, Name
+from declgram.engine.language.syntax import Name
 from declgram.engine.terms import Term, show
 from declgram.engine.terms.unification import canonical
 from declgram.errors import Place
-from declgram.formats.slots import Slot
 
 _QUOTED = r"'(?:[^'\\\n]|\\.|'')*+'"
 _NAME = re.compile(rf"{_QUOTED}|\w+")
 _STATEMENT = re.compile(rf"(?:\s|#.*)*+((?:{_QUOTED}|#.*|=\.\.|[0-9]\.[0-9]|[^.])*+\.)")
-_WEIGHT = re.compile(rf"(?:{_QUOTED}|#.*|@[<>=]|[^@])*+@(?:[\s(-]|#.*)*+([0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?)")
 _BEFORE_ON_ITS_LINE = re.compile(r"\s*(?:[#%]dg:\s*)?")
 
 
@@ -27,20 +25,6 @@ class Edit(NamedTuple):
 def statement(keyword: str, term: Term, weight: float | None = None) -> str:
     """`keyword` is empty for a fact."""
     return f"{keyword} {show(canonical(term))}{'' if weight is None else f' @ {weight!r}'}.".lstrip()
-
-
-def clause_slot(clause: ClauseSyntax) -> Slot:
-    fact = Fact(clause.head.term, clause.weight, clause.head.place)
-    if clause.weight_at is None:
-        return Slot((fact,), clause.end, clause.end, repr, " @ %s")
-    return weight_slot(fact, clause.head.place._replace(offset=clause.weight_at))
-
-
-def weight_slot(fact: Fact, place: Place) -> Slot:
-    """Of the first weight after `place`."""
-    found = _WEIGHT.match(place.source.text, place.offset)
-    assert found
-    return Slot((fact,), *found.span(1), repr)
 
 
 def renaming(name: Name, new: str) -> Edit:

@@ -89,7 +89,7 @@ def make_report(prover: Prover, task: Task) -> Report:
 
 
 def _fill(report: Report, proof: Proof, task: Task) -> None:
-    report.proved, report.unknown_words = proof.proved, proof.unknown_words
+    report.unknown_words = proof.unknown_words
     report.size = proof.size if task.with_size else None
     for semiring in task.semirings:
         value = proof.value(semiring)
@@ -98,6 +98,7 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
             report.values[semiring] = _weight(value, proof.log_value(semiring))
         else:
             report.values[semiring] = _rounded(value) if semiring == "entropy" else value
+    report.proved = proof.proved  # any value has told this already
     report.approximate = proof.approximate or bool(task.k and proof.pool_size)
     notes = ["approximate: unlikely items were pruned"] if proof.approximate else []
     analyses = []

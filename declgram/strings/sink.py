@@ -33,7 +33,8 @@ def with_sink(prover: Prover, words: Sequence[str], limits: Limits) -> Prover:
     loops = [Compound("position", (SINK,)), *(Compound("word", (word, SINK, SINK)) for word in words)]
     facts = Listing([*program.facts.written.values(), *map(Fact, loops)])
     program = replace(program, facts=facts, pruning=program.pruning and program.pruning._replace(threshold=0))
-    return Prover(program, Vocabulary(program, words, lambda _: ()), prover.backend, replace(limits, beam=None))
+    vocabulary, fingerprint = Vocabulary(program, words, lambda _: ()), prover.fingerprint_with(f"sink {list(words)}")
+    return Prover(program, vocabulary, prover.backend, replace(limits, beam=None), (), fingerprint)
 
 
 def chain(words: Sequence[str]) -> list[Arc]:

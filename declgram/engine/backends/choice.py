@@ -13,8 +13,9 @@ from declgram.engine.terms import Predicate, Term
 from declgram.errors import DeclgramError, did_you_mean, warn
 from declgram.limits import Deadline, Limits
 
-BACKENDS = ("auto", "native", "python", "prolog")
+BACKENDS = ("auto", "native", "tables", "python", "prolog")
 _FASTEST = "fastest"  # native, or python if nothing compiles
+COMPILING = ("auto", _FASTEST, "native", "tables")  # these may take the tables, and demand
 _FEW_FACTS = 1_000
 _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
 
@@ -28,7 +29,7 @@ def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
         warn(f"the {backend} backend has no beam, so it finds every derivation", None, "Use the native backend.")
     if backend == "python":
         return PythonEngine(plan, limits)
-    if backend == "native":
+    if backend in ("native", "tables"):
         from declgram.engine.backends.native.engine import NativeEngine
 
         return NativeEngine(plan, limits)

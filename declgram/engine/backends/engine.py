@@ -111,6 +111,10 @@ class FaultMet(Exception):
         return DeclgramError(f"in {context}, {cause}{shown}", self.place or place, advice)
 
 
+class Declined(Exception):
+    """Why the tables cannot give an answer, so that the general path must."""
+
+
 class Refused(Exception):
     """The conditions of a `refuse` declaration hold."""
 

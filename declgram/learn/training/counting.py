@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import math
 import warnings
+from array import array
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -70,10 +72,12 @@ def find_open_facts(workplace: Workplace, keeping: Keeping, batch: list[Entry]) 
 def count(workplace: Workplace, question: Question, batch: list[Entry]) -> Answer:
     """The E step."""
     forests, totals = _forests(workplace, question.keeping), np.zeros(len(question.keys))
+    tables = _OnTables(forests, question)
     with _answering(batch) as answer:
         for entry in batch:
-            parsed = forests.get(entry)
-            outcome = parsed if isinstance(parsed, str) else _add_counts(parsed, question, totals)
+            if (outcome := tables.add_counts(entry, totals)) is None:
+                parsed = forests.get(entry)
+                outcome = parsed if isinstance(parsed, str) else _add_counts(parsed, question, totals)
             if isinstance(outcome, str):
                 answer.skipped.append(Skipped(entry.label, _text(entry), outcome))
             else:
@@ -82,6 +86,34 @@ def count(workplace: Workplace, question: Question, batch: list[Entry]) -> Answe
     answer.places = np.flatnonzero(totals)
     answer.counts = totals[answer.places]
     return answer
+
+
+class _OnTables:
+    """Counts over all derivations need no forest, if the rules have tables."""
+
+    def __init__(self, forests: Forests, question: Question) -> None:
+        self._forests = forests
+        self._question = question
+
+    @cached_property
+    def _weights(self) -> array[float]:
+        """Rules with tables have no open facts, so a parameter's key is its place among the listed."""
+        weights = self._forests.listed_weights.copy()
+        weights[self._question.keys] = self._question.weights
+        return array("d", weights.tobytes())
+
+    def add_counts(self, entry: Entry, totals: Floats) -> float | str | None:
+        """Gives the logarithm of the sentence's weight, or why there are no counts. None if only a forest can tell."""
+        if self._question.k or not (counter := self._forests.counter(entry)):
+            return None
+        try:
+            found = counter.counts(self._weights)
+        except DeclgramError as error:
+            return str(error)
+        if not found or not found.total.mantissa:
+            return None
+        totals += np.asarray(found.of_facts)[self._question.keys]
+        return found.total.log
 
 
 def _add_counts(parsed: Parsed, question: Question, totals: Floats) -> float | str:

@@ -1,15 +1,16 @@
-"""A worker's forests: kept while there is room, and otherwise parsed again."""
+"""A worker's forests, for what the tables cannot count: kept while there is room, and otherwise parsed again."""
 
 from __future__ import annotations
 
 import hashlib
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from declgram import Prover, Term
+from declgram import DeclgramError, Prover, Term
 from declgram.engine.terms import is_ground, predicate_of, show
 from declgram.engine.terms.unification import Bindings, renamed
 from declgram.errors import as_declgram_error
@@ -19,6 +20,7 @@ from declgram.workers.wire import unpack
 
 if TYPE_CHECKING:
     from declgram import KeptForest
+    from declgram.shortcuts import TableCounter
 
 Floats: TypeAlias = NDArray[np.float64]
 Keys: TypeAlias = NDArray[np.int64]
@@ -38,6 +40,7 @@ def open_key(fact: Term) -> int:
 class Parsed:
     forest: KeptForest
     keys: Keys  # of the forest's facts
+    has_tables: bool  # then the forest serves only for the weights that they decline
 
 
 class Forests:
@@ -52,6 +55,20 @@ class Forests:
         self._patterns = [renamed(pattern) for pattern in prover.open_parameters]
         self._open_predicates = set(map(predicate_of, self._patterns))
         self._kept: dict[bytes, Parsed | str] = {}
+
+    @cached_property
+    def listed_weights(self) -> Floats:
+        return np.array(list(self._prover.weights().values()))
+
+    def counter(self, entry: Entry) -> TableCounter | None:
+        """A way to count on the tables, unless the sentence is known to have none, or no derivation."""
+        kept = self._kept.get(entry.key)
+        if isinstance(kept, str) or (kept and not kept.has_tables):
+            return None
+        try:
+            return self._prover.counter(*unpack(entry.content))
+        except DeclgramError:
+            return None  # parsing it will tell why
 
     def get(self, entry: Entry) -> Parsed | str:
         """A sentence's forest, or why it has none."""
@@ -75,12 +92,12 @@ class Forests:
                 return NO_PARSE
             listed = f"unknown word{'s' * (len(unknown) > 1)}: {', '.join(unknown)}"
             return "; ".join([listed, *near_spellings(self._prover, unknown)])
-        forest = proof.kept()
+        has_tables, forest = proof.path == "tables", proof.kept()
         keys = np.array([self._key(fact) for fact in forest.facts], np.int64)
         if self._ranked:
             forest.counts(k=1)  # the first ranking needs the facts, to break ties
         del forest.facts
-        return Parsed(forest, keys)
+        return Parsed(forest, keys, has_tables)
 
     def _key(self, fact: Term) -> int:
         key = self._keys.get(fact, OTHER)

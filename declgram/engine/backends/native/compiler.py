@@ -14,11 +14,14 @@ from contextlib import suppress
 from functools import cache as memoised
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
 from declgram import cache
 from declgram.errors import DeclgramError, warn
 
 _RUNTIME = Path(__file__).with_name("runtime")
+_TABLE_RUNTIME = Path(__file__).parent.with_name("tables") / "runtime"
+_SHARED_WITH_TABLES = ("guard", "table", "linear", "cheapest")
 _FLAGS = ("-std=gnu11", "-fPIC", "-fvisibility=hidden", "-ffp-contract=off")
 # Inner loops are worth -O2. For the runtime and for large plans, it would only make the first run wait.
 _LARGE_PLAN = 40_000  # characters
@@ -43,15 +46,47 @@ def _chosen() -> list[str]:
         return [os.environ["CC"]]
 
 
+class _Recipe(NamedTuple):
+    """How emitted source is compiled, and the runtime that it is linked with."""
+
+    flags: tuple[str, ...]
+    runtime_flag: str
+    runtime: list[Path]
+
+
 def load_library(source: str) -> ctypes.PyDLL:
-    key = cache.digest(_runtime_digest(), shlex.join(_chosen()).encode(errors="replace"), source.encode())
+    """A plan for the general path."""
+    level = "-O1" if len(source) > _LARGE_PLAN else "-O2"
+    return _load(source, _Recipe((level,), "-O1", sorted(_RUNTIME.glob("*.c"))))
+
+
+def load_table_library(source: str) -> ctypes.PyDLL:
+    runtime = [*(_RUNTIME / f"{name}.c" for name in _SHARED_WITH_TABLES), *sorted(_TABLE_RUNTIME.glob("*.c"))]
+    return _load(source, _Recipe(("-O2", *vector_flags()), "-O2", runtime))
+
+
+@memoised
+def vector_flags() -> tuple[str, ...]:
+    """For this processor's widest vector instructions, as far as Linux tells them. They are part of the cache's key."""
+    with suppress(OSError), Path("/proc/cpuinfo").open(encoding="ascii", errors="replace") as lines:
+        features = next((line.split() for line in lines if line.startswith("flags")), [])
+        if {"avx512f", "avx512dq", "avx512vl"}.issubset(features):
+            return "-mavx512f", "-mavx512dq", "-mavx512vl"
+        if "avx2" in features:
+            return ("-mavx2",)
+    return ()
+
+
+def _load(source: str, recipe: _Recipe) -> ctypes.PyDLL:
+    how = shlex.join([*_chosen(), *recipe.flags]).encode(errors="replace")
+    key = cache.digest(_runtime_digest(), how, source.encode())
     if cached := cache.find(key):
         with suppress(OSError):
             return ctypes.PyDLL(str(cached))
     failures = []
     for command in compilers():
         try:
-            library = _build(command, source, key)
+            library = _build(command, source, recipe, key)
         except subprocess.CalledProcessError as error:
             complaint = next(
                 (line for line in error.stderr.splitlines() if "error" in line), f"exit status {error.returncode}"
@@ -74,8 +109,8 @@ def load_library(source: str) -> ctypes.PyDLL:
 
 @memoised
 def _runtime_digest() -> bytes:
-    sources = (path.read_bytes() for path in sorted(_RUNTIME.glob("*.[ch]")))
-    return cache.digest(repr((_FLAGS, _LARGE_PLAN, sys.platform, platform.machine())).encode(), *sources).encode()
+    sources = (path.read_bytes() for folder in (_RUNTIME, _TABLE_RUNTIME) for path in sorted(folder.glob("*.[ch]")))
+    return cache.digest(repr((_FLAGS, sys.platform, platform.machine())).encode(), *sources).encode()
 
 
 def _environment(scratch: str) -> dict[str, str]:
@@ -84,9 +119,9 @@ def _environment(scratch: str) -> dict[str, str]:
     return {**spare, **os.environ}
 
 
-def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
+def _build(command: list[str], source: str, recipe: _Recipe, key: str) -> ctypes.PyDLL:
     def run(*arguments: str | Path) -> None:
-        whole = [*command, *_FLAGS, f"-I{_RUNTIME}", *arguments]
+        whole = [*command, *_FLAGS, f"-I{_RUNTIME}", f"-I{_TABLE_RUNTIME}", *arguments]
         subprocess.run(
             whole, stdin=subprocess.DEVNULL, capture_output=True, errors="replace", check=True, env=_environment(name)
         )
@@ -94,17 +129,17 @@ def _build(command: list[str], source: str, key: str) -> ctypes.PyDLL:
     with tempfile.TemporaryDirectory(prefix="declgram-", ignore_cleanup_errors=True) as name:
         scratch = Path(name)
         # The runtime is most of the work, and the same for every plan.
-        runtime_key = cache.digest(_runtime_digest(), shlex.join(command).encode(errors="replace"))
+        includes = "".join(f'#include "{path.name}"\n' for path in recipe.runtime).encode()
+        runtime_key = cache.digest(_runtime_digest(), shlex.join(command).encode(errors="replace"), includes)
         runtime = cache.find(runtime_key)
         if not runtime:
             runtime = scratch / "runtime.o"
-            includes = "".join(f'#include "{path.name}"\n' for path in sorted(_RUNTIME.glob("*.c")))
-            (scratch / "runtime.c").write_text(includes, encoding="ascii")
-            run("-O1", "-c", scratch / "runtime.c", "-o", runtime)
+            (scratch / "runtime.c").write_bytes(includes)
+            run(recipe.runtime_flag, "-c", scratch / "runtime.c", "-o", runtime)
             cache.keep(runtime_key, runtime)
         (scratch / "plan.c").write_text(source, encoding="ascii")
         library = scratch / f"{key}.so"
-        run("-O1" if len(source) > _LARGE_PLAN else "-O2", "-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
+        run(*recipe.flags, "-shared", scratch / "plan.c", runtime, "-lm", "-o", library)
         cache.keep(key, library)
         try:
             return ctypes.PyDLL(str(library))

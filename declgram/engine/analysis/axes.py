@@ -1,0 +1,173 @@
+"""Finds the arguments that are axes, by following variables from the positions of `word`, `position` and `sentence`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
+from typing import TypeAlias
+
+from declgram.engine.analysis.linear import Linear, System, equal
+from declgram.engine.analysis.recurrence import MAX_AXES, NotTabular
+from declgram.engine.graphs import Classes
+from declgram.engine.language.goals import Call, Goal, Primitive, goal_variables
+from declgram.engine.language.program import Program, Rule
+from declgram.engine.terms import Compound, Predicate, Term, Var, abbreviate, arguments, predicate_of, variables
+
+WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
+BETWEEN = Predicate("$between", 3)
+
+Member: TypeAlias = tuple[Predicate, int] | Var  # an argument of a predicate, or a variable of a rule
+
+_SENTENCE_ARGUMENTS: list[Member] = [(WORD, 1), (WORD, 2), (POSITION, 0), (SENTENCE, 0), (SENTENCE, 1)]
+_LARGEST = 2**20  # integer that an axis may be given
+_WORTH_AN_AXIS = 16  # integers that are not tied to the sentence stay in the label unless they range this far
+
+
+def linear_form(term: Term) -> Linear | None:
+    """An expression as a form over the names of its variables, if it only adds, subtracts and scales by integers."""
+    if isinstance(term, Var):
+        return Linear.of(term.name)
+    if not isinstance(term, Compound):
+        return Linear((), term) if isinstance(term, int) and abs(term) <= _LARGEST else None
+    if term.depth > 32:
+        return None
+    match term.name, [linear_form(argument) for argument in term.args]:
+        case "+", [Linear() as left, Linear() as right]:
+            return left + right
+        case "-", [Linear() as left, Linear() as right]:
+            return left - right
+        case "-", [Linear() as only]:
+            return -only
+        case "*", [Linear() as left, Linear() as right] if not (left.terms and right.terms):
+            product = left * right.constant if left.terms else right * left.constant
+            return product if all(abs(factor) <= 64 for _, factor in product.terms) else None
+    return None
+
+
+def as_constraints(goal: Goal) -> System | None:
+    """What a condition says, if it is linear arithmetic and its variables are integers."""
+    if isinstance(goal, Call) and goal.predicate == BETWEEN and not isinstance(arguments(goal.term)[2], Compound):
+        low, high, value = map(linear_form, arguments(goal.term))
+        return (value - low, high - value) if low and high and value else None
+    if not isinstance(goal, Primitive) or len(goal.args) != 2:
+        return None
+    unevaluated = {"is": goal.args[:1], "=": goal.args, "==": goal.args}.get(goal.name, ())
+    left, right = map(linear_form, goal.args)
+    if not left or not right or any(isinstance(side, Compound) for side in unevaluated):
+        return None
+    if goal.name in ("is", "=:=", "=", "=="):
+        return equal(left, right)
+    orders = {"<": right - left - 1, "=<": right - left, ">": left - right - 1, ">=": left - right}
+    return (orders[goal.name],) if goal.name in orders else None
+
+
+def is_lookup(goal: Goal, program: Program) -> bool:
+    return isinstance(goal, Call) and goal.predicate not in program.helpers
+
+
+def literals_of(rule: Rule, program: Program) -> list[Term]:
+    lookups = (goal for goal in (*rule.antecedents, *rule.conditions) if is_lookup(goal, program))
+    return [*(goal.term for goal in lookups if isinstance(goal, Call)), rule.conclusion]
+
+
+class Axes:
+    """No two variables of a rule may share a name, and no two rules a variable.
+
+    With `counters`, integers that the rules step through become axes too, though nothing ties them to the sentence.
+    """
+
+    def __init__(self, program: Program, rules: Sequence[Rule], counters: bool) -> None:
+        self._program = program
+        self._tied = Classes[Member]()  # by a shared variable or by arithmetic
+        self._alike = Classes[Member]()  # by a shared variable, or an offset or order between two
+        self._stepped: list[Member] = []
+        self._constants: list[tuple[Member, int]] = []
+        self._misuses: list[tuple[Member, NotTabular]] = []
+        self._opaque: list[Member] = []  # these stand in conditions that are not linear
+        for classes in (self._tied, self._alike):
+            classes.join(_SENTENCE_ARGUMENTS)
+        for rule in rules:
+            self._read_rule(rule)
+        self._read_facts({predicate_of(term) for rule in rules for term in literals_of(rule, program)})
+
+        sentence = self._tied[_SENTENCE_ARGUMENTS[0]]
+        for member, reason in self._misuses:
+            if self._tied[member] == sentence:
+                raise reason
+        found = self._classes(self._stepped) & self._classes(m for m, n in self._constants if abs(n) >= _WORTH_AN_AXIS)
+        found -= self._classes([*self._opaque, *(member for member, _ in self._misuses)])
+        self.has_counters = counters and bool(found - {sentence})
+        self._axes = {sentence, *(found if counters else ())}
+        # Whether an answer could change if the positions were numbered otherwise.
+        numbered = [*self._stepped, *self._opaque, *(member for member, _ in self._constants)]
+        self.uses_numbers = sentence in self._classes(numbered)
+
+    def __contains__(self, member: Member) -> bool:
+        return self._tied[member] in self._axes
+
+    def places(self, predicate: Predicate) -> tuple[int, ...]:
+        found = tuple(place for place in range(predicate.arity) if (predicate, place) in self)
+        if len(found) > MAX_AXES:
+            raise NotTabular(f"{predicate} has {len(found)} positions, and a table has at most {MAX_AXES}")
+        return found
+
+    def is_position(self, member: Member) -> bool:
+        return self._alike[member] == self._alike[_SENTENCE_ARGUMENTS[0]]
+
+    def _classes(self, members: Iterable[Member]) -> set[Member]:
+        return {self._tied[member] for member in members}
+
+    def _read_rule(self, rule: Rule) -> None:
+        for literal in literals_of(rule, self._program):
+            for place, argument in enumerate(arguments(literal)):
+                member = predicate_of(literal), place
+                if isinstance(argument, Var):
+                    self._tied.join([member, argument])
+                    self._alike.join([member, argument])
+                    continue
+                self._read_value(member, argument, f"the rule {rule.name}")
+                for inner in variables(argument):
+                    cause = f"in the rule {rule.name}, the position {inner} lies inside {abbreviate(argument)}"
+                    self._misuses.append((inner, NotTabular(cause, "Make it an argument of the item itself.")))
+        for goal in (goal for goal in rule.conditions if not is_lookup(goal, self._program)):
+            named = {variable.name: variable for variable in goal_variables(goal)}
+            if (constraints := as_constraints(goal)) is None:
+                self._opaque += named.values()
+                continue
+            self._tied.join(named.values())
+            self._stepped += named.values()
+            for form in constraints:
+                self._constants += ((named[name], form.constant) for name in form.variables)
+                if sorted(factor for _, factor in form.terms) == [-1, 1]:
+                    self._alike.join(named[name] for name in form.variables)
+        self._opaque += variables(rule.weight) if rule.weight is not None else ()
+
+    def _read_value(self, member: tuple[Predicate, int], value: Term, source: str) -> None:
+        if isinstance(value, int) and abs(value) <= _LARGEST:
+            self._constants.append((member, value))
+        else:
+            cause = f"argument {member[1] + 1} of {member[0]} is a position, but {source} gives it {abbreviate(value)}"
+            self._misuses.append((member, NotTabular(cause, "Give that case a predicate of its own.")))
+
+    def _read_facts(self, predicates: Iterable[Predicate]) -> None:
+        for predicate in sorted(predicates):
+            if predicate in (WORD, POSITION):  # the compiler looks at the grammar's own words by itself
+                continue
+            rows = [arguments(fact) for fact in self._program.facts.present(predicate)]
+            integers = []
+            for place, column in enumerate(zip(*rows, strict=True)):
+                numbers = [value for value in column if isinstance(value, int)]
+                if len(numbers) == len(column):
+                    integers.append(place)
+                    self._read_value((predicate, place), max(numbers, key=abs), "a fact")
+                else:
+                    self._read_value((predicate, place), next(v for v in column if not isinstance(v, int)), "a fact")
+            self._stepped += ((predicate, place) for place in _steps(rows, integers))
+
+
+def _steps(rows: Sequence[Sequence[Term]], places: Sequence[int]) -> Iterator[int]:
+    """The arguments that always differ from another by the same amount, as in `reference(W, 7, 8)`."""
+    for first, second in combinations(places, 2):
+        pairs = ((row[first], row[second]) for row in rows)
+        if len({a - b for a, b in pairs if isinstance(a, int) and isinstance(b, int)}) == 1:
+            yield from (first, second)

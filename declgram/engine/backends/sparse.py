@@ -1,0 +1,58 @@
+"""Long sentences that need few of their spans, as the sentences of a programming language do.
+
+Tables would spend cubic time on them, and bottom-up rules as written quadratic. So a long sentence is first tried on
+the general path with demand, and with room for only so many items a word. If that is too little, the trial is dropped.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from declgram.engine.backends.choice import start_engine, steady
+from declgram.engine.backends.engine import Deduction, Engine
+from declgram.engine.language.program import Program
+from declgram.engine.planner import make_plan
+from declgram.engine.planner.traits import Traits
+from declgram.engine.rewrite.demand import with_demand
+from declgram.engine.terms import Term
+from declgram.errors import DeclgramError
+from declgram.limits import Limits
+
+_ITEMS_PER_WORD = 64
+_ITEMS_PER_FACT = 8  # for what follows from the grammar alone
+_RETRY_AT = 4  # after a failure, the same way is tried only on a sentence so many times as long
+
+
+class SparseTrial:
+    def __init__(self, program: Program, backend: str, limits: Limits) -> None:
+        self._program = program
+        self._backend = steady(backend)
+        self._limits = limits
+        self._engines: dict[int, tuple[int, Engine]] = {}  # for each way, its room and its engine
+        self._failed_at: dict[int, int] = {}
+
+    @cached_property
+    def _with_demand(self) -> list[Program]:
+        """From the left, and from the right."""
+        return list(filter(None, (with_demand(self._program, from_the_right) for from_the_right in (False, True))))
+
+    def deduce(self, facts: Mapping[Term, float], words: int, as_written_too: bool) -> Deduction | None:
+        """Rules that can have no demand are tried as they are only if the caller would not run them so anyway."""
+        room = max(_ITEMS_PER_WORD << words.bit_length(), _ITEMS_PER_FACT * len(self._program.facts.written))
+        ways = dict(enumerate(self._with_demand or [self._program] * as_written_too))
+        is_due = {way: words >= _RETRY_AT * self._failed_at.get(way, 0) for way in ways}
+        # Without tables to fall back on, a trial costs little beside what follows it.
+        for way in sorted((way for way in ways if is_due[way] or not as_written_too), key=lambda way: not is_due[way]):
+            try:
+                return self._engine(way, ways[way], min(room, self._limits.max_items)).deduce(facts)
+            except DeclgramError:  # the rules as written will report it, if it is more than a lack of room
+                self._failed_at[way] = words
+        return None
+
+    def _engine(self, way: int, program: Program, room: int) -> Engine:
+        if way not in self._engines or self._engines[way][0] != room:
+            limits = replace(self._limits, max_items=room)
+            self._engines[way] = room, start_engine(self._backend, make_plan(program, Traits.of(program)), limits)
+        return self._engines[way][1]

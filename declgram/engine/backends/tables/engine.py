@@ -1,0 +1,300 @@
+"""Drives the compiled tables: fills them for a sentence in one semiring, and takes back values and derivations."""
+
+from __future__ import annotations
+
+import ctypes
+import math
+import threading
+import weakref
+from array import array
+from collections.abc import Collection, Sequence
+from ctypes import byref, c_void_p
+from functools import cached_property
+from itertools import chain
+from typing import NamedTuple
+
+from declgram.engine.backends.engine import Declined
+from declgram.engine.backends.native.bridge import DONE, Settings, address
+from declgram.engine.backends.native.compiler import CannotCompile, load_table_library
+from declgram.engine.backends.tables import bridge
+from declgram.engine.backends.tables.compiled import Compiled
+from declgram.engine.backends.tables.excerpts import Excerpt, Terms, copy_excerpt
+from declgram.engine.backends.tables.inputs import Entries, Inputs
+from declgram.engine.backends.tables.sentences import Numbered
+from declgram.engine.forest.costs import cost_of
+from declgram.engine.forest.entropy import entropy_of
+from declgram.engine.forest.weight import Weight
+from declgram.engine.language.program import Program
+from declgram.engine.terms import Term
+from declgram.limits import Limit, LimitMet, Limits
+
+_EXACT_COUNTS = 2**53
+_STEP_COST = cost_of(0.5)  # where nothing has a weight, the best derivation is the one with the fewest steps
+_DECLINED = {
+    bridge.OUT_OF_RANGE: "a value leaves the range of doubles",
+    bridge.UNSETTLED: "the values on a cycle do not settle",
+    Limit.MEMORY: "the tables would not fit in the memory allowed",
+    Limit.ITEMS: "the tables hold more items than are allowed",
+}
+
+
+class _Pass(NamedTuple):
+    """One way to fill the tables. Each is a library of its own, compiled when it is first needed."""
+
+    semiring: str
+    is_scaled: bool = False
+    has_outside: bool = False
+
+
+class Given(NamedTuple):
+    """A sentence as the runtime takes it."""
+
+    sentence: Numbered
+    entries: Entries
+
+
+class Counts(NamedTuple):
+    """The total weight, and how often a derivation is expected to use each fact and each of the sentence's entries."""
+
+    total: Weight
+    of_facts: array[float]
+    of_entries: array[float]
+
+
+class TableEngine:
+    """A method that cannot answer raises `Declined`. Several threads may share one engine; they take turns."""
+
+    def __init__(self, compiled: Compiled, program: Program, limits: Limits) -> None:
+        self.compiled = compiled
+        self.inputs = Inputs(compiled, program, limits)
+        self._terms = Terms(compiled, program)
+        self._limits = limits
+        self._lock = threading.Lock()
+        self._libraries: dict[_Pass, ctypes.PyDLL] = {}
+        self._state: _State | None = None
+        self._reweighed: tuple[array[float] | None, array[float]] = None, compiled.weights
+        self._largest: tuple[array[float] | None, float] = None, 0.0
+
+    def value(self, given: Given, semiring: str) -> Weight | None:
+        """For `boolean`, one or zero. None if it takes more: an excerpt for `best`, or counts for `entropy`."""
+        with self._lock:
+            match semiring:
+                case "boolean":
+                    return Weight(float(self._fill_costs(given) < math.inf))
+                case "count":
+                    return self._count(given)
+                case "inside":
+                    return self._inside(given, self.compiled.weights, None)
+                case "best":
+                    return self._best(given)
+        return None
+
+    def expected_counts(self, given: Given, weights: array[float] | None = None, are_tiny: bool = False) -> Counts:
+        """New `weights` are for all the facts. If even counts that `are_tiny` matter, nothing may underflow."""
+        weights = self.compiled.weights if weights is None else weights
+        listed = self.compiled.listed_entry_facts
+        uses = array("d", [0]) * len(weights), array("d", [0]) * (len(listed) + len(given.entries.facts))
+        with self._lock:
+            total = self._inside(given, weights, uses, are_tiny)
+        for fact, count in zip(listed, uses[1], strict=False):
+            uses[0][fact] += count
+        return Counts(total, uses[0], uses[1][len(listed) :])
+
+    def reweighed(self, listed: array[float]) -> array[float]:
+        """The weights of all the facts, given new ones for the listed. The same array must keep the same weights."""
+        if self._reweighed[0] is not listed:
+            own = self.compiled.weights
+            if self.compiled.tests_weighed_items and any(
+                old and not new for old, new in zip(own, listed, strict=False)
+            ):
+                raise Declined("a weight of zero would change what the conditions see")
+            self._reweighed = listed, listed + own[len(listed) :]
+        return self._reweighed[1]
+
+    def entropy(self, given: Given) -> float:
+        total, of_facts, of_entries = self.expected_counts(given)
+        weights = chain(self.compiled.weights, given.entries.weights)
+        return entropy_of(total, zip(weights, chain(of_facts, of_entries), strict=True))
+
+    def marginals(self, given: Given, facts: Collection[Term]) -> list[Weight]:
+        """Inside times outside, for some of a lattice's arcs."""
+        places = {fact: place for place, fact in enumerate(given.entries.facts)}
+        if not all(fact in places for fact in facts):
+            raise Declined("the tables keep no outside values for these arcs")
+        total, _, counts = self.expected_counts(given, are_tiny=True)
+        return [total.times(Weight(counts[places[fact]])) for fact in facts]
+
+    def excerpt(self, given: Given, slack: float) -> Excerpt:
+        """A forest with every derivation that costs at most `slack` more than the best."""
+        with self._lock:
+            if self._fill_costs(given) == math.inf:
+                return Excerpt.empty()
+            request = self._read(given, slack, one_step_each=False)
+            return copy_excerpt(request, self._step_cost(given), self._terms, given.sentence, given.entries)
+
+    @cached_property
+    def _ones(self) -> array[float]:
+        return array("d", [1]) * len(self.compiled.weights)
+
+    @cached_property
+    def _has_costs(self) -> bool:
+        return any(cost for cost in self.compiled.costs if cost < math.inf)
+
+    def _step_cost(self, given: Given) -> float:
+        return 0.0 if self._has_costs or any(weight != 1 for weight in given.entries.weights) else _STEP_COST
+
+    def _count(self, given: Given) -> Weight:
+        count = self._fill(given, _Pass("COUNT"), self._ones).mantissa
+        if _EXACT_COUNTS <= count < math.inf:
+            raise Declined("the count is too large for a double to hold exactly")
+        return Weight(count)
+
+    def _best(self, given: Given) -> Weight | None:
+        """The product along one best derivation, unless the first steps that tie run round a cycle."""
+        if self._fill_costs(given) == math.inf:
+            return Weight(0.0)
+        if self._step_cost(given):
+            return Weight(1.0)
+        request = self._read(given, 0, one_step_each=True)
+        return None if request.forest.cycle_count else Weight(request.mantissa, request.exponent)
+
+    def _inside(
+        self,
+        given: Given,
+        weights: array[float],
+        uses: tuple[array[float], array[float]] | None,
+        is_exact: bool = False,
+    ) -> Weight:
+        """With plain doubles if they will do, and else with a scale for each level."""
+        if self._largest[0] is not weights:
+            self._largest = weights, max(weights, default=0)
+        can_lose = not is_exact and max(self._largest[1], *given.entries.weights, 0) <= 1
+        may_underflow = can_lose and not self.compiled.tests_weighed_items
+        for is_scaled in (False, True):
+            for has_outside in (True,) if uses else (False, True):
+                if has_outside:  # without `uses`, only to see whether what has underflowed could matter
+                    counts = uses or (
+                        array("d", weights),
+                        array("d", [0]) * (len(given.entries.rows) // bridge.ENTRY_WORDS),
+                    )
+                    for each in counts:
+                        each[:] = array("d", [0]) * len(each)
+                try:
+                    way = _Pass("INSIDE", is_scaled, has_outside)
+                    filled = self._fill(given, way, weights, counts if has_outside else None, may_underflow)
+                except _OutOfRange as stop:
+                    if stop.status == bridge.DOUBTFUL:
+                        continue
+                    break
+                mantissa, exponent = math.frexp(filled.mantissa)
+                return Weight(mantissa, exponent + filled.exponent if mantissa else 0.0)
+        raise Declined(_DECLINED[bridge.OUT_OF_RANGE])
+
+    def _fill_costs(self, given: Given) -> float:
+        if not self._state or self._state.holds_costs_of is not given:
+            self._fill(given, _Pass("BEST"), self.compiled.costs)
+        assert self._state
+        self._state.holds_costs_of = given
+        return float(self._state.sentence.mantissa)
+
+    def _fill(
+        self,
+        given: Given,
+        way: _Pass,
+        values: array[float],
+        uses: tuple[array[float], array[float]] | None = None,
+        may_underflow: bool = False,
+    ) -> bridge.Sentence:
+        library, entries, is_best = self._library(way), given.entries, way.semiring == "BEST"
+        state, self._state = self._state or _State(library, self.compiled, self._limits), None
+        step_cost = self._step_cost(given) if is_best else 0.0
+        own = (
+            map(cost_of, entries.weights)
+            if is_best
+            else [1] * len(entries.weights)
+            if way.semiring == "COUNT"
+            else entries.weights
+        )
+        has_same_values = state.values is values and state.sentence.step_cost == step_cost
+        state.values, state.holds_costs_of = values, None
+        state.entry_values = array("d", [*map(values.__getitem__, self.compiled.listed_entry_facts), *own])
+        state.sentence = bridge.Sentence(
+            address(entries.words),
+            address(entries.rows),
+            address(values),
+            address(state.entry_values),
+            *(map(address, uses) if uses else (None, None)),
+            given.sentence.last,
+            len(entries.words),
+            len(state.entry_values),
+            is_best or way.has_outside,
+            may_underflow,
+            has_same_values,
+            step_cost,
+        )
+        self._check(state, library.dg_fill(state.pointer, byref(state.sentence)))
+        return state.sentence
+
+    def _read(self, given: Given, slack: float, one_step_each: bool) -> bridge.Request:
+        assert self._state
+        state, self._state, compiled = self._state, None, self.compiled
+        weights = array("d", map(compiled.weights.__getitem__, compiled.listed_entry_facts)) + given.entries.weights
+        request = bridge.Request(
+            slack, one_step_each, compiled.most_children, address(compiled.weights), address(weights)
+        )
+        self._check(state, self._library(_Pass("BEST")).dg_read(state.pointer, byref(request)))
+        return request
+
+    def _check(self, state: _State, status: int) -> None:
+        """Work that meets a limit may leave the runtime halfway through anything, so then its state is not put back."""
+        if status == DONE or status >= bridge.OUT_OF_RANGE:
+            self._state = state
+        else:
+            state.free()
+        if status in (bridge.OUT_OF_RANGE, bridge.DOUBTFUL):
+            raise _OutOfRange(status)
+        if status in _DECLINED:
+            raise Declined(_DECLINED[status])
+        if status != DONE:
+            raise LimitMet(Limit(status))
+
+    def _library(self, way: _Pass) -> ctypes.PyDLL:
+        if way not in self._libraries:
+            settings = {"SEMIRING": way.semiring, "SCALED": int(way.is_scaled), "HAS_OUTSIDE": int(way.has_outside)}
+            header = "".join(f"#define {name} {value}\n" for name, value in settings.items())
+            try:
+                self._libraries[way] = load_table_library(header + self.compiled.source)
+            except CannotCompile as error:
+                raise Declined(error.cause) from None
+            self._libraries[way].dg_new_tables.restype = c_void_p
+        return self._libraries[way]
+
+
+class _OutOfRange(Declined):
+    def __init__(self, status: int) -> None:
+        super().__init__(_DECLINED[bridge.OUT_OF_RANGE])
+        self.status = status
+
+
+class _State:
+    """The runtime's memory, and what it points into."""
+
+    def __init__(self, library: ctypes.PyDLL, compiled: Compiled, limits: Limits) -> None:
+        arrays: Sequence[array[int]] = (
+            compiled.first_label,
+            compiled.combinations,
+            compiled.operations,
+            compiled.first_operation,
+            compiled.cycle_labels,
+        )
+        sizes = compiled.width, len(compiled.combinations) // compiled.width, len(compiled.operations) // 4
+        grammar = bridge.Grammar(*map(address, arrays), *sizes, compiled.is_sparse)
+        self.pointer = c_void_p(library.dg_new_tables(byref(Settings.of(limits)), byref(grammar)))
+        if not self.pointer:
+            raise Declined(_DECLINED[Limit.MEMORY])
+        self.free = weakref.finalize(self, library.dg_free_tables, self.pointer)
+        self.free.atexit = False  # another thread may still be at work in it
+        self.sentence = bridge.Sentence()
+        self.values: array[float] | None = None
+        self.entry_values = array("d")
+        self.holds_costs_of: Given | None = None

@@ -1,0 +1,149 @@
+"""Finds an order in which each cell is filled after all the cells that it reads.
+
+Relations that depend on each other share a *sweep*: a loop over a measure of their axes that no rule lowers, such as
+the width of a span or its right edge. That measure is a cell's *time*. What still depends on a cell of the same time
+is ordered by an inner sweep, and so on (Feautrier 1992, "Some efficient solutions to the affine scheduling problem").
+What no measure separates is a *block*, which is ordered by its labels instead.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, permutations
+from typing import NamedTuple, TypeAlias
+
+from declgram.engine.analysis.bounds import Bounds
+from declgram.engine.analysis.linear import Linear, System, equal, is_possible, least, system
+from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation
+from declgram.engine.graphs import components
+
+MAX_SWEEPS = 4  # within each other; as in the C runtime
+_MOST_TRIALS = 3_000  # of measures for one sweep
+
+Times: TypeAlias = dict[Relation, Linear]
+
+
+class Dependence(NamedTuple):
+    """A rule reads an operand, when `known` holds of its variables."""
+
+    recurrence: Recurrence
+    operand: int
+    known: System
+
+    @property
+    def read(self) -> Atom:
+        return self.recurrence.operands[self.operand]
+
+    @property
+    def written(self) -> Atom:
+        return self.recurrence.conclusion
+
+    def delay(self, times: Times) -> Linear:
+        """How much later the conclusion is filled than the operand."""
+        return self.written.placed(times[self.written.relation]) - self.read.placed(times[self.read.relation])
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    relations: list[Relation]
+    dependences: list[Dependence]  # those within the block
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    times: Times
+    body: list[Sweep | Block]
+
+    @property
+    def relations(self) -> list[Relation]:
+        return list(self.times)
+
+
+def schedule(recurrences: Sequence[Recurrence], bounds: Bounds) -> list[Sweep | Block]:
+    relations = list(dict.fromkeys(each.conclusion.relation for each in recurrences))
+    dependences = [
+        Dependence(each, operand, bounds.of_steps(each))
+        for each in recurrences
+        for operand in range(len(each.operands))
+    ]
+    return _ordered(relations, dependences, 0)
+
+
+def blocks_of(
+    steps: Sequence[Sweep | Block], around: tuple[Sweep, ...] = ()
+) -> Iterator[tuple[Block, tuple[Sweep, ...]]]:
+    """Each block, with the sweeps around it from the outermost in."""
+    for step in steps:
+        if isinstance(step, Block):
+            yield step, around
+        else:
+            yield from blocks_of(step.body, (*around, step))
+
+
+def _ordered(relations: list[Relation], dependences: list[Dependence], depth: int) -> list[Sweep | Block]:
+    def read_by(relation: Relation) -> Iterator[Relation]:
+        return (each.read.relation for each in dependences if each.written.relation is relation)
+
+    steps: list[Sweep | Block] = []
+    for component in components(relations, read_by):
+        group = [relation for relation in relations if relation in component]
+        inner = [each for each in dependences if each.read.relation in group and each.written.relation in group]
+        times = _measure(group, inner) if inner and depth < MAX_SWEEPS else None
+        if times is None:
+            steps.append(Block(group, inner))
+            continue
+        at_once = (each._replace(known=system([*each.known, *equal(each.delay(times), Linear())])) for each in inner)
+        steps.append(Sweep(times, _ordered(group, [each for each in at_once if is_possible(each.known)], depth + 1)))
+    return steps
+
+
+def _measure(relations: list[Relation], dependences: list[Dependence]) -> Times | None:
+    """A measure that no rule lowers, and that some rule can raise."""
+    by_size = sorted(relations, key=lambda relation: relation.predicate is None)  # parts follow the items' lead
+    for times in islice(_choices(by_size, dependences, {}), _MOST_TRIALS):
+        if times and any(_can_rise(each, times) for each in dependences):
+            return {relation: times[relation] for relation in relations}
+    return None
+
+
+def _can_rise(dependence: Dependence, times: Times) -> bool:
+    return is_possible([*dependence.known, dependence.delay(times) - 1])
+
+
+def _choices(left: list[Relation], dependences: list[Dependence], chosen: Times) -> Iterator[Times | None]:
+    """Each way to give the other relations a measure; and None for each dead end, so that the search can be cut."""
+    if not left:
+        yield chosen
+        return
+    for candidate in _candidates(left[0]):
+        times = _shifted(chosen | {left[0]: candidate}, dependences)
+        yield from _choices(left[1:], dependences, times) if times else [None]
+
+
+def _candidates(relation: Relation) -> list[Linear]:
+    """Widths come first: cells of one width do not depend on each other, so vector instructions can fill them."""
+    pairs = sorted(permutations(range(len(relation.axes)), 2), key=lambda pair: pair[0] - pair[1])
+    widths = [
+        relation.axes[end] - relation.axes[start]
+        for start, end in pairs
+        if all(relation.is_position[each] for each in (start, end))
+    ]
+    return [*widths, *relation.axes[::-1], *(-each for each in relation.axes), Linear()]
+
+
+def _shifted(times: Times, dependences: list[Dependence]) -> Times | None:
+    """The measures, raised by constants until no delay is negative. None if no constants will do."""
+    own = [each for each in dependences if each.read.relation in times and each.written.relation in times]
+    for _ in range(len(times) + 1):
+        is_settled = True
+        for each in own:
+            if (delay := least(each.known, each.delay(times))) == -math.inf:
+                return None
+            if delay < 0:
+                times[each.written.relation] -= int(delay)
+                is_settled = False
+        if is_settled:
+            return times
+    return None
