@@ -100,8 +100,8 @@ typedef struct {
     Word first, end;
 } Cursor;
 
-/* A condition's answers, each time after its inputs: a count, and for each answer its number of variables and its
- * outputs. The table leads from a hash of the inputs to that count. Different inputs may share a hash. */
+/* A condition's answers. An entry is a link (see foreseen() in solver.c), the inputs, a count, and for each answer its
+ * number of variables and its outputs. The table leads from a hash of the inputs, which may be shared, to the count. */
 typedef struct {
     Table table;
     Words answers;

@@ -204,7 +204,7 @@ static size_t ask(Engine *e, Word number, const Term *inputs, Word variables, bo
     const SiteSpec *site = &plan.sites[number];
     const Settings *settings = &e->guard.settings;
     Memo *memo = &e->memos[number];
-    if (!memo->answers.count) PUSH(&e->guard, memo->answers, 0); /* no answers begin at 0 */
+    PUSH(&e->guard, memo->answers, 0); /* no question has followed this one yet */
     push_words(&e->guard, &memo->answers, inputs, site->inputs);
     size_t start = memo->answers.count;
     PUSH(&e->guard, memo->answers, 0);
@@ -225,7 +225,7 @@ static size_t ask(Engine *e, Word number, const Term *inputs, Word variables, bo
     table_free(&e->guard, &e->distinct_answers);
 
     if (is_general && (!has_ended || memo->answers.at[start] > MAX_GENERAL_ANSWERS)) {
-        memo->answers.count = start - site->inputs;
+        memo->answers.count = start - site->inputs - 1;
         return NONE;
     }
     if (!has_ended) { /* a test that runs ahead of its place passes */
@@ -243,14 +243,14 @@ size_t solve(Engine *e, Word site, const Term *inputs, Word variables)
     return ask(e, site, inputs, variables, false);
 }
 
-/* Joins loop over the same items again and again, so a question is often the latest, or the one first asked after it.
- * Trying those saves a wait for the table's slot to come from memory. */
-static size_t remembered_nearby(const Memo *memo, const SiteSpec *site, const Term *inputs)
+/* Joins loop over the same items again and again, so a question is often the latest, or the one that followed it last
+ * time. Trying those saves a wait for the table's slot to come from memory. */
+static Word foreseen(const Memo *memo, const Term *inputs, size_t count)
 {
     const Word *words = memo->answers.at;
-    if (!memo->latest || are_same(words + memo->latest - site->inputs, inputs, site->inputs)) return memo->latest;
-    size_t next = memo->latest + 1 + (size_t)words[memo->latest] * (site->outputs + 1);
-    return next < memo->answers.count && are_same(words + next, inputs, site->inputs) ? next + site->inputs : 0;
+    if (!memo->latest || are_same(words + memo->latest - count, inputs, count)) return memo->latest;
+    Word next = words[memo->latest - count - 1];
+    return next && are_same(words + next - count, inputs, count) ? next : 0;
 }
 
 /* Integers are mostly positions, so a question that holds them is seldom asked twice. A helper that only unifies is
@@ -267,12 +267,15 @@ size_t answers_to(Engine *e, Word site, const Term *inputs, Word variables)
             general[i] = is_left_out ? TERM(VARIABLE, more++) : inputs[i];
         }
     const Term *question = more > variables ? general : inputs;
-    size_t start = remembered_nearby(memo, spec, question);
+    size_t start = foreseen(memo, question, spec->inputs);
     if (!start) start = remembered(memo, hash_row(question, spec->inputs), question, spec->inputs);
     if (!start) start = ask(e, site, question, more, more > variables);
-    if (start != NONE) return memo->latest = (Word)start;
-    memo->needs_integers = true;
-    return answers_to(e, site, inputs, variables);
+    if (start == NONE) {
+        memo->needs_integers = true;
+        return answers_to(e, site, inputs, variables);
+    }
+    if (memo->latest && memo->latest != start) memo->answers.at[memo->latest - spec->inputs - 1] = (Word)start;
+    return memo->latest = (Word)start;
 }
 
 void forget_answers(Engine *e, bool all)
