@@ -17,6 +17,7 @@ from typing import NamedTuple
 Command = Sequence[str | Path]
 
 HERE = Path(__file__).parent
+EXAMPLES = HERE.parent / "tests/fixtures/examples"
 DECLGRAM = (sys.executable, "-m", "declgram")
 _CORES = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
 

@@ -236,13 +236,13 @@ class Proof:
             raise DeclgramError(f"{predicate} is neither an item nor a fact", None, advice)
         with reporting(self._context.limits):
             insides, outsides = sweeps.inside_outside(forest)
-        total, bindings, found = insides[forest.root], Bindings(), []
+        total, bindings, found, proved = insides[forest.root], Bindings(), [], self.proved
         for node in nodes:
             if bindings.unifiable(pattern, term := forest.term(node)):
-                inside, outside = insides[node], outsides[node] if self.proved else Weight(0.0)
+                inside, outside = insides[node], outsides[node] if proved else Weight(0.0)
                 share = float(inside.times(outside).over(total)) if 0 < total.mantissa < math.inf else math.nan
                 found.append(
-                    Item(term, float(inside), float(outside), inside.log, outside.log, share if self.proved else 0.0)
+                    Item(term, float(inside), float(outside), inside.log, outside.log, share if proved else 0.0)
                 )
         return sorted(found, key=lambda item: order_key(item.term))
 

@@ -19,6 +19,8 @@ from declgram.spellings import near_spellings
 from declgram.strings.gaps import Filler, fillers, opened, path_of
 
 DIGITS = 13  # the last few of a double depend on the order of summing, and so on the backend
+_EXPONENTIALS = PRECISE.copy()
+_EXPONENTIALS.prec = 2 * DIGITS
 Number = bool | int | float | Decimal
 
 
@@ -143,6 +145,6 @@ def _weight(value: float, log: float) -> float | Decimal:
         return _rounded(value)
     try:
         digits = max(1, DIGITS - int(math.log10(abs(log))))
-        return Decimal(f"{PRECISE.exp(Decimal(log)):.{digits - 1}e}")
+        return Decimal(f"{_EXPONENTIALS.exp(Decimal(log)):.{digits - 1}e}")
     except DecimalException:
         return value

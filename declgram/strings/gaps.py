@@ -27,6 +27,8 @@ class Filler(NamedTuple):
 
 def opened(prover: Prover, sentence: str | Lattice, gap: str = GAP) -> str | Lattice:
     """A lattice with every word in each gap; or the sentence itself, if it has no `gap` or that is a known word."""
+    if isinstance(sentence, str) and gap not in normalise(sentence):
+        return sentence
     words = normalise(sentence).split() if isinstance(sentence, str) else [arc[0] for arc in sentence.arcs]
     if gap not in words or (isinstance(sentence, str) and len(words) > prover.limits.max_words):
         return sentence

@@ -81,7 +81,8 @@ class Bounds:
         """The rules that can apply, each with one variable less for every equation between its axes."""
         found = []
         for each in filter(self.can_apply, recurrences):
-            each = each.given(solve(self.of_steps(each), each.axis_variables[::-1])[0])
+            unwritten_first = sorted(each.axis_variables, key=lambda name: not name.isidentifier())[::-1]
+            each = each.given(solve(self.of_steps(each), unwritten_first)[0])
             implied = self.of_steps(replace(each, constraints=()))
             found.append(replace(each, constraints=without_implied(each.constraints, implied)))
         return found

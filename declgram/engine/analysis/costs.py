@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Iterator
 
-from declgram.engine.analysis.linear import Linear, System, least
+from declgram.engine.analysis.linear import Linear, System, least, variables_of
 from declgram.engine.analysis.recurrence import Atom, Recurrence, Role, label_variables
 from declgram.engine.language.program import Program
 from declgram.engine.terms import Compound, Term, Var, arguments
 
 WORTH_SKIPPING = 6  # a test for an absent operand pays if it spares at least so many combinations of labels
 
-_TYPICAL_LENGTH = 30
+TYPICAL_LENGTH = 30
 _TYPICAL_VALUES = 30  # of a label variable that no fact constrains
-_WITHOUT_VECTORS = 4  # how much slower a step is if it looks up an input
+_WITHOUT_VECTORS = 4  # how much slower a step is if it looks up an input for only a few labels
 _PER_COMBINATION = 3  # what storing a combination of labels costs, in steps
+_PER_CELL = 2  # and clearing and keeping a cell
 
 
 class Costs:
@@ -32,14 +33,16 @@ class Costs:
         """The steps for a typical sentence, each weighed by its operands. The rule may be a piece of a `whole`."""
         own = label_variables([recurrence.conclusion, *(a for a in recurrence.atoms if a.weighed or a.axes)])
         stored = self._combinations(whole, own)
-        words = label_variables(atom for atom in recurrence.atoms if atom.relation.is_words)
+        words = label_variables(atom for atom in recurrence.atoms if atom.relation.is_words or atom.relation.is_index)
         tried = max(1.0, stored / self._combinations(whole, words))
         groups = (self._combinations(whole, label_variables([atom])) for atom in recurrence.operands)
         can_skip = any(1 < count <= tried / WORTH_SKIPPING for count in groups)
         step = (1 + len(recurrence.operands)) * (0.5 if can_skip else 1)
-        step *= _WITHOUT_VECTORS if recurrence.having(Role.INPUT) else 1
+        step *= _WITHOUT_VECTORS if recurrence.having(Role.INPUT) and tried < WORTH_SKIPPING else 1
         points = math.prod(_range(known, variable) for variable in recurrence.axis_variables)
-        return tried * points * step + stored * _PER_COMBINATION
+        cells = math.prod(_range(known, name) for name in variables_of(recurrence.conclusion.axes))
+        cells *= self._combinations(whole, label_variables([recurrence.conclusion]))
+        return tried * points * step + stored * _PER_COMBINATION + cells * _PER_CELL
 
     def _combinations(self, recurrence: Recurrence, of: Collection[Var]) -> float:
         """How many values these variables take together. The fact that tells of the most variables is asked first."""
@@ -86,7 +89,7 @@ def _match(pattern: Term, ground: Term, values: dict[Var, Term]) -> bool:
 
 def _range(known: System, variable: str) -> float:
     width = 1 - least(known, -Linear.of(variable)) - least(known, Linear.of(variable))
-    return max(1, width) if math.isfinite(width) else _TYPICAL_LENGTH
+    return max(1, width) if math.isfinite(width) else TYPICAL_LENGTH
 
 
 def degree(recurrence: Recurrence, known: System) -> int:

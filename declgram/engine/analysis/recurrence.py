@@ -7,12 +7,13 @@ A *recurrence* is a rule whose literals are split in this way, and whose arithme
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
 from declgram.engine.analysis.linear import Linear, System, show_constraints, system, variables_of
+from declgram.engine.graphs import reachable
 from declgram.engine.language.goals import Body, show_goal
 from declgram.engine.terms import Predicate, Term, Var, show, variables
 
@@ -52,6 +53,7 @@ class Relation:
     is_position: tuple[bool, ...] = ()  # for each axis, whether it moves when the words are shifted
     is_filter: bool = False  # it only ever stands after `where`, so it has no weights
     is_words: bool = False  # it has one fact at each position, of weight one
+    is_index: bool = False  # it has at most one fact at each point, whose label is that point
     case: System = ()
     computation: Computation | None = field(default=None, repr=False)
 
@@ -134,3 +136,17 @@ class Recurrence:
 
 def label_variables(atoms: Iterable[Atom]) -> list[Var]:
     return variables(*(label for atom in atoms for label in atom.labels))
+
+
+def sources_of(relations: Iterable[Relation], recurrences: Sequence[Recurrence]) -> set[Relation]:
+    """These relations, and every table that they are made from."""
+
+    def operands(relation: Relation) -> list[Relation]:
+        return [atom.relation for each in recurrences if each.conclusion.relation is relation for atom in each.operands]
+
+    return reachable(relations, operands)
+
+
+def is_recursive(relation: Relation, recurrences: Sequence[Recurrence]) -> bool:
+    own = (atom.relation for each in recurrences if each.conclusion.relation is relation for atom in each.operands)
+    return relation in sources_of(own, recurrences)

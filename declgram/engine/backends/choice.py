@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 
 from declgram.engine.backends.engine import Deduction, Engine
 from declgram.engine.backends.python.engine import PythonEngine
@@ -18,6 +19,7 @@ _FASTEST = "fastest"  # native, or python if nothing compiles
 COMPILING = ("auto", _FASTEST, "native", "tables")  # these may take the tables, and demand
 _FEW_FACTS = 1_000
 _PATIENCE = 0.2  # seconds of deduction in Python, over all sentences
+_BRIEF_PATIENCE = 0.02  # the same, if the plan is compiled already
 
 
 def start_engine(backend: str, plan: Plan, limits: Limits) -> Engine:
@@ -53,13 +55,15 @@ class _OutOfPatience(Exception):
 class _Trial(Deadline):
     """A timeout, and an earlier moment at which to give up on Python."""
 
-    def __init__(self, timeout: float | None, patience: float) -> None:
+    def __init__(self, timeout: float | None, patience: float, is_compiled: Callable[[], bool]) -> None:
         super().__init__(timeout)
         self._give_up = time.monotonic() + patience
+        self._is_compiled = is_compiled
 
     def check(self) -> None:
         super().check()
-        if time.monotonic() > self._give_up:
+        left = self._give_up - time.monotonic()
+        if left < 0 or (left < _PATIENCE - _BRIEF_PATIENCE and self._is_compiled()):
             raise _OutOfPatience
 
 
@@ -73,8 +77,9 @@ class _AutoEngine:
         if len(plan.program.facts.written) > _FEW_FACTS or not compilers():
             self._engine = _fastest(self._plan, self._limits)
             return
+        is_compiled = cache(partial(_is_compiled, plan))
         try:
-            self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience))
+            self._engine = PythonEngine(plan, limits, lambda timeout: _Trial(timeout, self._patience, is_compiled))
         except _OutOfPatience:
             self._engine = _fastest(self._plan, self._limits)
 
@@ -93,6 +98,13 @@ class _AutoEngine:
             return self._engine.deduce(facts, also)
         finally:
             self._patience -= time.monotonic() - started
+
+
+def _is_compiled(plan: Plan) -> bool:
+    from declgram.engine.backends.native.compiler import is_compiled
+    from declgram.engine.backends.native.emit import emit
+
+    return is_compiled(emit(plan).source)
 
 
 def _fastest(plan: Plan, limits: Limits) -> Engine:

@@ -3,8 +3,8 @@
 A cell has *coordinates*, which are linear forms over its axes. The first is its *level*: in a sweep, its time. A table
 is stored level by level, each level as a box just large enough, and in one of two ways:
 
-- With *lanes*, the last coordinate is a position, and runs fastest. Cells that differ only in where they lie in the
-  sentence are then neighbours, and one vector instruction takes a step for several of them.
+- With *lanes*, the last coordinate runs fastest, along the direction that lanes.py has chosen. Cells that do not
+  depend on each other are then neighbours, and one vector instruction takes a step for several of them.
 - Without, the label runs fastest. A vector instruction can then take a step for several labels.
 """
 
@@ -27,10 +27,11 @@ from declgram.engine.analysis.linear import (
     system,
     without_implied,
 )
-from declgram.engine.analysis.recurrence import MAX_AXES, Recurrence, Relation
-from declgram.engine.graphs import reachable
+from declgram.engine.analysis.recurrence import Relation, is_recursive, sources_of
+from declgram.engine.ir.lanes import Direction, choose_directions
 from declgram.engine.ir.nests import Range, range_of
 from declgram.engine.ir.schedule import Block, Dependence, Sweep, blocks_of
+from declgram.engine.rewrite.specialising import Specialised
 
 LEVEL = "#level"
 
@@ -41,26 +42,24 @@ class Table:
     times: tuple[Linear, ...]  # in each sweep around it
     coordinates: tuple[Linear, ...]
     extents: tuple[Range, ...]  # of each coordinate, given `LAST` and, after the first, `LEVEL`
-    has_lanes: bool
+    direction: Direction  # of its lanes; empty if it has none
     is_passing: bool  # each level is read only while it is the newest, so they may all share one place
-    follows_sweep: bool  # it is in no sweep, but reads what one has left
+    is_scaled: bool  # its values grow or shrink with the sentence, so they may need an exponent for each level
+
+    @property
+    def has_lanes(self) -> bool:
+        return bool(self.direction)
 
 
-def lay_out(steps: Sequence[Sweep | Block], recurrences: Sequence[Recurrence], bounds: Bounds) -> dict[Relation, Table]:
-    def operands(relation: Relation) -> list[Relation]:
-        return [atom.relation for each in recurrences if each.conclusion.relation is relation for atom in each.operands]
-
+def lay_out(steps: Sequence[Sweep | Block], specialised: Specialised, bounds: Bounds) -> dict[Relation, Table]:
+    recurrences = list(specialised.combinations)
     sweeps = {relation: around for block, around in blocks_of(steps) for relation in block.relations}
     times = {relation: tuple(sweep.times[relation] for sweep in around) for relation, around in sweeps.items()}
-    with_lanes = {each for each in sweeps if times[each] and _can_have_lanes(each, times[each], bounds)}
-    unswept = [each for each in sweeps if not times[each] and any(each.is_position)]
-    read_with_lanes = reachable(with_lanes, lambda each: set(operands(each)).intersection(unswept))
-    with_lanes |= {each for each in unswept if each in read_with_lanes or sum(each.is_position) > 1}
-    with_lanes = {each for each in with_lanes if _can_have_lanes(each, times[each], bounds)}
-
+    directions = choose_directions(times, specialised, bounds)
+    growing = {each for each in sweeps if times[each] and is_recursive(each, recurrences)}
     tables = {}
     for relation, around in sweeps.items():
-        coordinates = _coordinates(relation, times[relation], relation in with_lanes, bounds[relation])
+        coordinates = _coordinates(relation, times[relation], directions.get(relation, ()), bounds[relation])
         readers = [
             Dependence(each, number, bounds.of_steps(each))
             for each in recurrences
@@ -72,21 +71,11 @@ def lay_out(steps: Sequence[Sweep | Block], recurrences: Sequence[Recurrence], b
             times[relation],
             coordinates,
             _extents(coordinates, bounds[relation]),
-            has_lanes=relation in with_lanes,
+            direction=directions.get(relation, ()),
             is_passing=bool(around) and all(_reads_at_once(each, around[0]) for each in readers),
-            follows_sweep=not around and any(sweeps[each] for each in reachable([relation], operands)),
+            is_scaled=not relation.is_filter and not growing.isdisjoint(sources_of([relation], recurrences)),
         )
     return tables
-
-
-def _can_have_lanes(relation: Relation, times: Sequence[Linear], bounds: Bounds) -> bool:
-    """Whether shifting a cell along the sentence leaves its time as it is, and can give another cell."""
-    positions = [form for form, is_position in zip(relation.axes, relation.is_position, strict=True) if is_position]
-    shifts = (sum(time.coefficient(form.variables[0]) for form in positions) for time in times)
-    is_anchored = any(
-        _is_narrow(form - end, bounds[relation]) for form in positions for end in (Linear(), Linear.of(LAST))
-    )
-    return bool(positions) and not any(shifts) and not is_anchored and len(relation.axes) < MAX_AXES
 
 
 def _is_narrow(form: Linear, known: System) -> bool:
@@ -94,14 +83,16 @@ def _is_narrow(form: Linear, known: System) -> bool:
     return math.isfinite(least(known, form) + least(known, -form))
 
 
-def _coordinates(relation: Relation, times: Sequence[Linear], has_lanes: bool, known: System) -> tuple[Linear, ...]:
-    axes = relation.axes
+def _coordinates(
+    relation: Relation, times: Sequence[Linear], direction: Direction, known: System
+) -> tuple[Linear, ...]:
+    axes, has_lanes = relation.axes, bool(direction)
     if has_lanes:
-        lane = axes[relation.is_position.index(True)]
-        shapes = [
-            form - lane if is_position else form for form, is_position in zip(axes, relation.is_position, strict=True)
+        lane = next(form * step for form, step in zip(axes, direction, strict=True) if step)
+        found = [
+            *independent([*times, *(form - lane * step for form, step in zip(axes, direction, strict=True))]),
+            lane,
         ]
-        found = [*independent([*times, *shapes]), lane]
     else:
         narrow = [a - b for a in axes for b in axes if b < a and _is_narrow(a - b, known)]
         found = independent([*times, *narrow, *axes])

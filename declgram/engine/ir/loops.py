@@ -15,10 +15,10 @@ from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.linear import LAST, Linear, System, equal, project, solve, system, variables_of
 from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation, Role
 from declgram.engine.ir.label_order import Cycle, LabelLoop, Run, choose_label_loop
+from declgram.engine.ir.lanes import motions
 from declgram.engine.ir.layout import Table, index_axes
 from declgram.engine.ir.nests import Nest, Range, nest
 from declgram.engine.ir.schedule import Block, Sweep
-from declgram.engine.rewrite.parts import position_variables
 from declgram.engine.rewrite.specialising import Specialised
 
 LANE = "#lane"
@@ -183,24 +183,22 @@ class _Builder:
         return Kernel(fill, read, labels, conclusion.relation.role is Role.ITEM, tuple(children))
 
     def _with_lanes(self, recurrence: Recurrence, times: Mapping[str, Linear]) -> Loops | None:
-        """The loops with every position counted from the conclusion's lane, if each table then moves by whole lanes."""
-        table, lane = self._tables[recurrence.conclusion.relation], Linear.of(LANE)
-        if not table.has_lanes or recurrence.having(Role.INPUT):
+        """The loops with the rule's variables counted from the conclusion's lane, if it can take vector steps."""
+        directions = {relation: table.direction for relation, table in self._tables.items() if table.has_lanes}
+        if not (motion := next(motions(recurrence, directions), None)):
             return None
-        shifted = {name: lane + Linear.of(name) for name in position_variables(recurrence) - {LAST}}
-        loops = self._loops(recurrence, {LANE: recurrence.conclusion.placed(table.coordinates[-1]), **times}, shifted)
-        for cell in (loops.target, *loops.operands):
-            *outer, last = (form.coefficient(LANE) for form in cell.coordinates)
-            has_lanes = list(self._tables.values())[cell.table].has_lanes
-            if any(outer) or last not in ((0, 1) if has_lanes else (0,)):
-                return None
-        return loops
+        shifted = {name: Linear.of(name) + Linear.of(LANE) * step for name, step in motion.items()}
+        lane = recurrence.conclusion.placed(self._tables[recurrence.conclusion.relation].coordinates[-1])
+        return self._loops(recurrence, {LANE: lane, **times}, shifted)
 
     def _loops(self, recurrence: Recurrence, given: Mapping[str, Linear], shifted: Mapping[str, Linear]) -> Loops:
         """Loops over the rule's axes, when each variable in `given` has the value of its form."""
-        fixed = (form for name, value in given.items() for form in equal(Linear.of(name), value))
+        # The conclusion's coordinates become loop variables, so that its cells are filled in the order they lie.
+        coordinates = map(recurrence.conclusion.placed, self._tables[recurrence.conclusion.relation].coordinates)
+        places = {f"#place{number}": form for number, form in enumerate(coordinates)}
+        fixed = (form for name, value in {**places, **given}.items() for form in equal(Linear.of(name), value))
         known = system(form.given(shifted) for form in (*self._bounds.of_steps(recurrence), *fixed))
-        values, known = solve(known, recurrence.axis_variables[::-1])
+        values, known = solve(known, [*recurrence.axis_variables[::-1], *reversed(places)])
         recurrence = recurrence.given(shifted).given(values)
         target = self._cell(recurrence.conclusion)
         outer = variables_of(target.coordinates)

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, permutations
+from itertools import combinations, islice, permutations
 from typing import NamedTuple, TypeAlias
 
 from declgram.engine.analysis.bounds import Bounds
@@ -68,7 +68,28 @@ def schedule(recurrences: Sequence[Recurrence], bounds: Bounds) -> list[Sweep | 
         for each in recurrences
         for operand in range(len(each.operands))
     ]
-    return _ordered(relations, dependences, 0)
+    steps = _ordered(relations, dependences, 0)
+    for block in [each for each in reversed(steps) if isinstance(each, Block) and not each.dependences]:
+        if _join_readers(block, steps, dependences):
+            steps.remove(block)
+    return steps
+
+
+def _join_readers(block: Block, steps: Sequence[Sweep | Block], dependences: list[Dependence]) -> bool:
+    """Moves a large table into the sweep that reads it, if each level is read at just one time. It then stays small."""
+    relation = block.relations[0]
+    readers = [each for each in dependences if each.read.relation is relation]
+    sweeps = (each for each in steps if isinstance(each, Sweep) and len(relation.axes) > 1)
+    for sweep in (
+        each for each in sweeps if readers and all(reader.written.relation in each.times for reader in readers)
+    ):
+        for candidate in _candidates(relation, is_outermost=True):
+            delays = {each.delay(sweep.times | {relation: candidate}) for each in readers}
+            if len(delays) == 1 and not (delay := delays.pop()).terms:
+                sweep.times[relation] = candidate + delay.constant
+                sweep.body.insert(0, block)
+                return True
+    return False
 
 
 def blocks_of(
@@ -90,7 +111,7 @@ def _ordered(relations: list[Relation], dependences: list[Dependence], depth: in
     for component in components(relations, read_by):
         group = [relation for relation in relations if relation in component]
         inner = [each for each in dependences if each.read.relation in group and each.written.relation in group]
-        times = _measure(group, inner) if inner and depth < MAX_SWEEPS else None
+        times = _measure(group, inner, not depth) if inner and depth < MAX_SWEEPS else None
         if times is None:
             steps.append(Block(group, inner))
             continue
@@ -99,10 +120,10 @@ def _ordered(relations: list[Relation], dependences: list[Dependence], depth: in
     return steps
 
 
-def _measure(relations: list[Relation], dependences: list[Dependence]) -> Times | None:
+def _measure(relations: list[Relation], dependences: list[Dependence], is_outermost: bool) -> Times | None:
     """A measure that no rule lowers, and that some rule can raise."""
     by_size = sorted(relations, key=lambda relation: relation.predicate is None)  # parts follow the items' lead
-    for times in islice(_choices(by_size, dependences, {}), _MOST_TRIALS):
+    for times in islice(_choices(by_size, dependences, {}, is_outermost), _MOST_TRIALS):
         if times and any(_can_rise(each, times) for each in dependences):
             return {relation: times[relation] for relation in relations}
     return None
@@ -112,25 +133,29 @@ def _can_rise(dependence: Dependence, times: Times) -> bool:
     return is_possible([*dependence.known, dependence.delay(times) - 1])
 
 
-def _choices(left: list[Relation], dependences: list[Dependence], chosen: Times) -> Iterator[Times | None]:
+def _choices(
+    left: list[Relation], dependences: list[Dependence], chosen: Times, is_outermost: bool
+) -> Iterator[Times | None]:
     """Each way to give the other relations a measure; and None for each dead end, so that the search can be cut."""
     if not left:
         yield chosen
         return
-    for candidate in _candidates(left[0]):
+    for candidate in _candidates(left[0], is_outermost):
         times = _shifted(chosen | {left[0]: candidate}, dependences)
-        yield from _choices(left[1:], dependences, times) if times else [None]
+        yield from _choices(left[1:], dependences, times, is_outermost) if times else [None]
 
 
-def _candidates(relation: Relation) -> list[Linear]:
-    """Widths come first: cells of one width do not depend on each other, so vector instructions can fill them."""
-    pairs = sorted(permutations(range(len(relation.axes)), 2), key=lambda pair: pair[0] - pair[1])
+def _candidates(relation: Relation, is_outermost: bool) -> list[Linear]:
+    """Widths and diagonals come first, since their cells can often be filled side by side, by vector instructions."""
+    axes = relation.axes
+    pairs = sorted(permutations(range(len(axes)), 2), key=lambda pair: pair[0] - pair[1])
     widths = [
-        relation.axes[end] - relation.axes[start]
-        for start, end in pairs
-        if all(relation.is_position[each] for each in (start, end))
+        axes[end] - axes[start] for start, end in pairs if relation.is_position[start] and relation.is_position[end]
     ]
-    return [*widths, *relation.axes[::-1], *(-each for each in relation.axes), Linear()]
+    diagonals = [each for a, b in combinations(axes, 2) for each in (a + b, -a - b, b - a, a - b)]
+    single = [*axes[::-1], *(-each for each in axes)]
+    found = [*widths, *diagonals, *single] if is_outermost or len(axes) > 2 else [*single, *widths]
+    return [*dict.fromkeys(found), Linear()]
 
 
 def _shifted(times: Times, dependences: list[Dependence]) -> Times | None:

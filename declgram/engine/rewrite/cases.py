@@ -12,19 +12,15 @@ from itertools import product
 
 from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.linear import System, equal, is_possible, least, system
-from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation
-from declgram.engine.graphs import reachable
+from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation, is_recursive
 
 _MOST_VARIANTS = 100  # of one rule
 
 
 def split_empty_spans(recurrences: Sequence[Recurrence], bounds: Bounds) -> list[Recurrence]:
-    def operands(relation: Relation) -> list[Relation]:
-        return [atom.relation for each in recurrences if each.conclusion.relation is relation for atom in each.operands]
-
     cases = {}
     for relation in dict.fromkeys(each.conclusion.relation for each in recurrences if each.conclusion.labels):
-        if relation.is_position == (True, True) and relation in reachable(operands(relation), operands):
+        if relation.is_position == (True, True) and is_recursive(relation, recurrences):
             start, end = relation.axes
             if least(bounds[relation], end - start) == 0 and is_possible([*bounds[relation], end - start - 1]):
                 cases[relation] = [case(relation, "empty", equal(start, end)), case(relation, "", (end - start - 1,))]

@@ -15,11 +15,10 @@ from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.linear import LAST, Linear, equal, is_possible, system
 from declgram.engine.analysis.lowering import Lowered
 from declgram.engine.analysis.recurrence import Atom, NotTabular, Relation, Role
-from declgram.engine.language.listing import Listing
 from declgram.engine.language.program import LATTICE_FACTS, Program
 from declgram.engine.language.syntax import CanonicalFact, Fact
 from declgram.engine.rewrite.cases import case, split
-from declgram.engine.rewrite.specialising import Deduce, label_of
+from declgram.engine.rewrite.specialising import Deduce, label_of, with_more_facts
 from declgram.engine.terms import Predicate, Term, make_term, predicate_of
 
 
@@ -44,13 +43,7 @@ def solve_sink(lowered: Lowered, program: Program, deduce: Deduce) -> tuple[Lowe
         elif any(atom.relation not in at_sink and atom.relation.role is not Role.GRAMMAR for atom in each.atoms):
             raise NotTabular(f"what the rule {each.name} concludes after the last word depends on the words")
     facts = _values_at_sink(program, {relation: at_sink[own[-1]] for relation, own in cases.items()}, deduce)
-    added = {each.predicate for each in at_sink.values() if each.predicate}
-    program = replace(
-        program,
-        facts=Listing([*program.facts.written.values(), *facts]),
-        fact_predicates=program.fact_predicates | added,
-    )
-    return replace(lowered, recurrences=kept), program
+    return replace(lowered, recurrences=kept), with_more_facts(program, facts, at_sink.values())
 
 
 def _cases(relation: Relation) -> list[Relation]:

@@ -19,7 +19,7 @@ from declgram.engine.forest.sweeps import Sweeps
 from declgram.engine.language.goals import Call
 from declgram.engine.language.listing import Listing
 from declgram.engine.language.program import LATTICE_FACTS, Program, Rule
-from declgram.engine.language.syntax import CanonicalFact
+from declgram.engine.language.syntax import CanonicalFact, Fact
 from declgram.engine.terms import Compound, Term, arguments, make_term, predicate_of
 
 Label = tuple[Term, ...]
@@ -83,6 +83,13 @@ def specialise(
     items = [term for node, term in enumerate(terms) if node and forest.steps_of(node)]
     depth = max((term.depth for term in items if isinstance(term, Compound)), default=1)
     return Specialised(labels, {each: own for each, own in found.items() if own}, depth, len(items))
+
+
+def with_more_facts(program: Program, facts: Sequence[Fact], relations: Iterable[Relation]) -> Program:
+    """The program with facts of new relations that a rewrite has made."""
+    predicates = program.fact_predicates.union(each.predicate for each in relations if each.predicate)
+    listing = Listing([*program.facts.written.values(), *facts]) if facts else program.facts
+    return replace(program, facts=listing, fact_predicates=predicates)
 
 
 def _rule_name(number: int, recurrence: Recurrence) -> str:

@@ -56,8 +56,16 @@ class _Recipe(NamedTuple):
 
 def load_library(source: str) -> ctypes.PyDLL:
     """A plan for the general path."""
-    level = "-O1" if len(source) > _LARGE_PLAN else "-O2"
-    return _load(source, _Recipe((level,), "-O1", sorted(_RUNTIME.glob("*.c"))))
+    return _load(source, _general_recipe(source))
+
+
+def is_compiled(source: str) -> bool:
+    """Whether `load_library` would find this plan in the cache."""
+    return bool(cache.find(_key(source, _general_recipe(source))))
+
+
+def _general_recipe(source: str) -> _Recipe:
+    return _Recipe(("-O1" if len(source) > _LARGE_PLAN else "-O2",), "-O1", sorted(_RUNTIME.glob("*.c")))
 
 
 def load_table_library(source: str) -> ctypes.PyDLL:
@@ -77,9 +85,13 @@ def vector_flags() -> tuple[str, ...]:
     return ()
 
 
-def _load(source: str, recipe: _Recipe) -> ctypes.PyDLL:
+def _key(source: str, recipe: _Recipe) -> str:
     how = shlex.join([*_chosen(), *recipe.flags]).encode(errors="replace")
-    key = cache.digest(_runtime_digest(), how, source.encode())
+    return cache.digest(_runtime_digest(), how, source.encode())
+
+
+def _load(source: str, recipe: _Recipe) -> ctypes.PyDLL:
+    key = _key(source, recipe)
     if cached := cache.find(key):
         with suppress(OSError):
             return ctypes.PyDLL(str(cached))

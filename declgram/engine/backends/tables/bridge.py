@@ -31,7 +31,7 @@ class Sentence(ctypes.Structure):
 class Request(ctypes.Structure):
     _fields_ = (
         ("slack", c_double),
-        *members(c_uint32, "one_step_each width"),
+        ("width", c_uint32),
         *members(c_void_p, "fact_weights entry_weights"),
         ("forest", ForestView),
         *members(c_void_p, "names weights prices chosen tied"),

@@ -139,7 +139,7 @@ def _table_spec(number: int, table: Table) -> str:
         "is_filter": int(relation.is_filter),
         "is_part": int(relation.role is Role.PART),
         "is_passing": int(table.is_passing),
-        "follows_sweep": int(table.follows_sweep),
+        "is_scaled": int(table.is_scaled),
         "extent": f"extent_{number}",
     }
     return _listed(f".{name} = {value}" for name, value in fields.items())

@@ -17,6 +17,8 @@ from declgram.engine.ir.nests import Range
 
 _PARAMETERS = "Tables *t, const Run *run, long n, long t0, long t1, long t2, long t3"
 
+_VECTORS_AT_ONCE = (4, 2, 1)
+
 
 class _Numbers(NamedTuple):
     """Single numbers, or vectors of them. runtime/semiring.h has each operation for both."""
@@ -80,27 +82,42 @@ class KernelWriter:
 
     def fill(self) -> Iterator[str]:
         """If the innermost loops all add into one place, the sum stays in a register."""
-        loops, numbers = self._loops, self._numbers
-        outer = variables_of(loops.target.coordinates)
-        depth = max((index + 1 for index, each in enumerate(loops.nest.ranges) if each.variable in outer), default=0)
-        is_summed = not self._kernel.labels and not self._is_filter and depth < len(loops.nest.ranges)
+        ranges, outer = self._loops.nest.ranges, variables_of(self._loops.target.coordinates)
+        depth = max((index + 1 for index, each in enumerate(ranges) if each.variable in outer), default=0)
+        is_summed = not self._kernel.labels and not self._is_filter and depth < len(ranges)
 
         def forwards(step: _Step) -> Iterator[str]:
             value = step.numbers.product([step.shared, step.weight, *self._factors(step).values()])
             if is_summed:
-                yield f"sum = {numbers.call('plus', 'sum', value)};"
+                yield f"sums[k] = {step.numbers.call('plus', 'sums[k]', value)};"
             else:
                 yield step.target.add(step.numbers, value, "mark" if self._is_filter else "add")
 
         inner = self._at_point(forwards, is_backwards=False)
-        if is_summed:
-            inner = [
-                f"{numbers.type} sum = {numbers.spread('ZERO_VALUE')};",
-                *self._nested(loops.nest.ranges[depth:], inner),
-                *self._cell("target", loops.target),
-                _Place("target", True).add(numbers, "sum"),
-            ]
-        return self._function("fill", loops.nest.ranges[: depth if is_summed else None], inner)
+        if not is_summed:
+            return self._function("fill", ranges, inner)
+        if not self._loops.has_lanes:
+            return self._function("fill", ranges[:depth], self._summed(ranges[depth:], inner, 1))
+        lane = ranges[depth - 1]
+        lines = [f"long first = {self._names.low(lane)}, last_lane = {self._names.high(lane)};"]
+        for vectors in _VECTORS_AT_ONCE:
+            lines.append(f"for (; first + {vectors - 1} * LANES <= last_lane; first += {vectors} * LANES) {{")
+            lines += [*self._summed(ranges[depth:], inner, vectors), "}"]
+        return self._function("fill", ranges[: depth - 1], lines)
+
+    def _summed(self, ranges: Sequence[Range], inner: list[str], count: int) -> list[str]:
+        """Makes so many sums side by side, in neighbouring vectors of lanes."""
+
+        def for_each(lines: list[str]) -> list[str]:
+            own = ["long lane = first + k * LANES;", "Lanes mask = first_lanes(last_lane - lane + 1);"]
+            return [f"UNROLLED for (int k = 0; k < {count}; k++) {{", *own * self._loops.has_lanes, *lines, "}"]
+
+        numbers = self._numbers
+        return [
+            f"{numbers.type} sums[] = {{{', '.join([numbers.spread('ZERO_VALUE')] * count)}}};",
+            *self._nested(ranges, for_each(inner)),
+            *for_each([*self._cell("target", self._loops.target), _Place("target", True).add(numbers, "sums[k]")]),
+        ]
 
     def fill_backwards(self) -> Iterator[str]:
         def backwards(step: _Step) -> Iterator[str]:
@@ -141,7 +158,7 @@ class KernelWriter:
             "const Word *labels = t->labels.at + (size_t)way->combination * COLUMNS;",
             f"double cost = {_SINGLE.product([*weights, 't->weights[way->combination]', *factors])};",
             "if (cost > limit) refused = plus(refused, cost);",
-            f"else offer_step(t, {self._number}, way->combination, cost, {found});",
+            f"else if (!offer_step(t, &(Step){{{self._number}, way->combination, cost, {found}}})) return refused;",
             "}",
         ]
         yield f"static double read_{self._number}(Tables *t, Ways ways, double limit, long n, const long *axes) {{"
@@ -219,7 +236,9 @@ class KernelWriter:
         lines = self._cell("target", loops.target)
         lines += (line for number, cell in enumerate(loops.operands) for line in self._cell(f"operand{number}", cell))
         weighed = [number for number, probe in enumerate(loops.probes) if _has_weight(probe)]
-        scale = numbers.product([*["mask"] * loops.has_lanes, *(f"entry{number}->value" for number in weighed)])
+        scale = numbers.product(
+            [*["mask"] * loops.has_lanes, *(numbers.spread(f"entry{number}->value") for number in weighed)]
+        )
         exponents = (f" + operand{n}_level->exponent" for n, cell in enumerate(loops.operands) if cell.is_weighed)
         lines.append(f"{numbers.type} scale = RESCALED({scale}, -target_level->exponent{''.join(exponents)});")
 
@@ -232,7 +251,7 @@ class KernelWriter:
                 group.append(
                     _Place("driver", _moves(loops.operands[self._driver])).outside.add(numbers, "down * scale")
                 )
-            group += (f"t->entry_uses[entry{number}->number] += down * shared;" for number in weighed)
+            group += (_Place(f"t->entry_uses + entry{n}->number", False).add(numbers, "down * shared") for n in weighed)
         if not self._kernel.labels:
             return self._probing(loops, [*lines, f"{numbers.type} shared = scale;", *group])
         head = ["size_t i = groups[group], end = groups[group + 1];", "const Word *labels = all_labels + i * COLUMNS;"]

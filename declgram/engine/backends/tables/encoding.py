@@ -165,7 +165,7 @@ class _Encoder:
                     axes = (arguments(fact)[relation.axis_places[each]] for each in index_axes)
                     entries.extend((number, labels[label_of(fact, relation)], *(a for a in axes if isinstance(a, int))))
                     entries.extend([0] * (MAX_AXES - len(index_axes)))
-                    facts.append(self.facts[fact])
+                    facts.append(self.facts.setdefault(fact, len(self.facts)))
         return entries, facts
 
     def input(self, relation: Relation, bounds: Bounds, recurrences: Sequence[Recurrence]) -> Input:

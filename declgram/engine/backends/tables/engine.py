@@ -129,7 +129,7 @@ class TableEngine:
         with self._lock:
             if self._fill_costs(given) == math.inf:
                 return Excerpt.empty()
-            request = self._read(given, slack, one_step_each=False)
+            request = self._read(given, slack, wants_forest=True)
             return copy_excerpt(request, self._step_cost(given), self._terms, given.sentence, given.entries)
 
     @cached_property
@@ -155,8 +155,8 @@ class TableEngine:
             return Weight(0.0)
         if self._step_cost(given):
             return Weight(1.0)
-        request = self._read(given, 0, one_step_each=True)
-        return None if request.forest.cycle_count else Weight(request.mantissa, request.exponent)
+        request = self._read(given, 0, wants_forest=False)
+        return Weight(request.mantissa, request.exponent) if request.mantissa else None
 
     def _inside(
         self,
@@ -235,14 +235,12 @@ class TableEngine:
         self._check(state, library.dg_fill(state.pointer, byref(state.sentence)))
         return state.sentence
 
-    def _read(self, given: Given, slack: float, one_step_each: bool) -> bridge.Request:
+    def _read(self, given: Given, slack: float, wants_forest: bool) -> bridge.Request:
         assert self._state
         state, self._state, compiled = self._state, None, self.compiled
         weights = array("d", map(compiled.weights.__getitem__, compiled.listed_entry_facts)) + given.entries.weights
-        request = bridge.Request(
-            slack, one_step_each, compiled.most_children, address(compiled.weights), address(weights)
-        )
-        self._check(state, self._library(_Pass("BEST")).dg_read(state.pointer, byref(request)))
+        request = bridge.Request(slack, compiled.most_children, address(compiled.weights), address(weights))
+        self._check(state, self._library(_Pass("BEST")).dg_read(state.pointer, byref(request), wants_forest))
         return request
 
     def _check(self, state: _State, status: int) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, product
+from itertools import filterfalse, product
 from operator import mul
 
 from declgram.engine.backends.engine import Declined, FaultMet
@@ -54,8 +54,8 @@ class Inputs:
         self._latest: dict[int, Entries] = {}  # for a length; such entries are the same for every sentence
 
     def unknown_words(self, sentence: Numbered) -> list[str]:
-        words = dict.fromkeys(chain(sentence.chain, (arc.word for arc in sentence.arcs)))
-        return [word for word in words if word not in self._labels] if self._labels else []
+        words = [*sentence.chain, *(arc.word for arc in sentence.arcs)]
+        return list(dict.fromkeys(filterfalse(self._labels.__contains__, words))) if self._labels else []
 
     def of(self, sentence: Numbered, unknown: Sequence[str]) -> Entries:
         apart = self._compiled.tells_words_apart
@@ -65,7 +65,7 @@ class Inputs:
         for source in self._compiled.inputs:
             if source.is_words:
                 words = map(spares.get, sentence.chain, sentence.chain) if spares else sentence.chain
-                entries.words = array("I", map(self._labels.__getitem__, words))
+                entries.words = array("I", list(map(self._labels.__getitem__, words)))
             elif source.predicate and source.predicate.name == "word":
                 for word, start, end, weight in sentence.arcs:
                     label = self._labels[spares.get(word, word)] - self._first_word + source.first_label

@@ -8,12 +8,11 @@ from dataclasses import replace
 from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.costs import Costs
 from declgram.engine.analysis.lowering import Lowered, lower
-from declgram.engine.analysis.recurrence import NotTabular, Recurrence, Relation
+from declgram.engine.analysis.recurrence import NotTabular, Recurrence, Relation, sources_of
 from declgram.engine.backends.tables.compiled import Compiled
 from declgram.engine.backends.tables.describing import describe
 from declgram.engine.backends.tables.emit import emit
 from declgram.engine.backends.tables.encoding import encode
-from declgram.engine.graphs import reachable
 from declgram.engine.ir.label_order import order_block
 from declgram.engine.ir.layout import lay_out
 from declgram.engine.ir.loops import build_loops
@@ -22,6 +21,7 @@ from declgram.engine.language.program import Program
 from declgram.engine.rewrite.cases import split_empty_spans
 from declgram.engine.rewrite.conditions import without_hidden_variables
 from declgram.engine.rewrite.folding import Folder
+from declgram.engine.rewrite.indexing import index_facts
 from declgram.engine.rewrite.parts import Parts
 from declgram.engine.rewrite.sink import solve_sink
 from declgram.engine.rewrite.specialising import Deduce, specialise
@@ -33,7 +33,7 @@ def compile_tables(written: Program, shape: Shape, spare_words: int, deduce: Ded
     """Raises `NotTabular` if the program cannot have tables. `spare_words` stand for words that it does not mention."""
     lowered = _analyse(written, shape)
     lowered, program = solve_sink(lowered, written, deduce) if shape is Shape.SINK else (lowered, written)
-    recurrences = _rewrite(lowered.recurrences, program)
+    recurrences, program = _rewrite(lowered.recurrences, program)
 
     words = [*atoms_of(written), *map(spare_word, range(spare_words))]
     specialised = specialise(recurrences, lowered, program, words, deduce)
@@ -43,7 +43,7 @@ def compile_tables(written: Program, shape: Shape, spare_words: int, deduce: Ded
     bounds = Bounds(recurrences, program)
     steps = schedule(recurrences, bounds)
     work = {block: order_block(block, specialised) for block, _ in blocks_of(steps) if block.dependences}
-    loops = build_loops(steps, lay_out(steps, recurrences, bounds), work, specialised, bounds)
+    loops = build_loops(steps, lay_out(steps, specialised, bounds), work, specialised, bounds)
 
     plan = describe(steps, loops, work, specialised, bounds)
     return encode(emit(loops), plan, loops, work, specialised, bounds, lowered, written, program)
@@ -63,27 +63,24 @@ def _bounded(lowered: Lowered, program: Program) -> Lowered:
     return replace(lowered, recurrences=recurrences)
 
 
-def _rewrite(recurrences: Sequence[Recurrence], program: Program) -> list[Recurrence]:
+def _rewrite(recurrences: Sequence[Recurrence], program: Program) -> tuple[list[Recurrence], Program]:
     parts, bounds = Parts(), Bounds(recurrences, program)
     recurrences = [new for each in recurrences for new in without_hidden_variables(each, bounds, parts)]
+    recurrences, program = index_facts(recurrences, program)
     recurrences = split_empty_spans(recurrences, Bounds(recurrences, program))
     bounds = Bounds(recurrences, program)
     folder = Folder(bounds, Costs(program), parts)
     recurrences = [new for each in bounds.simplified(recurrences) for new in folder.fold(each)]
     bounds = Bounds(recurrences, program)
     bounds.check_finite(recurrences)
-    return bounds.simplified(recurrences)
+    return bounds.simplified(recurrences), program
 
 
 def _leading_to(root: Relation, recurrences: list[Recurrence], program: Program) -> list[Recurrence]:
     """Without the rules that the grammar has no use for, the bounds may be tighter, and rule out yet others."""
-
-    def operands(relation: Relation) -> list[Relation]:
-        return [atom.relation for each in recurrences if each.conclusion.relation is relation for atom in each.operands]
-
     bounds = Bounds(recurrences, program)
     recurrences = list(filter(bounds.can_apply, recurrences))
-    needed = reachable([root], operands)
+    needed = sources_of([root], recurrences)
     if needed == {root}:
         raise NotTabular("no sentence can be proved")
     return [each for each in recurrences if each.conclusion.relation in needed]

@@ -37,10 +37,11 @@ typedef struct {
     Request *request;
 } Call;
 
+static void weigh_task(void *call) { weigh_best(((Call *)call)->t, ((Call *)call)->request); }
 static void read_task(void *call) { read_forest(((Call *)call)->t, ((Call *)call)->request); }
 
-EXPORT Status dg_read(Tables *t, Request *request)
+EXPORT Status dg_read(Tables *t, Request *request, int wants_forest)
 {
     start_clock(&t->guard);
-    return guarded(&t->guard, read_task, &(Call){t, request});
+    return guarded(&t->guard, wants_forest ? read_task : weigh_task, &(Call){t, request});
 }

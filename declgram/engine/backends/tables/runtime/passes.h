@@ -59,7 +59,7 @@ static void open_levels(Tables *t, const Word *tables, size_t count, long time)
         size_t i = 0;
         for (; i + LANES <= level->size; i += LANES) lanes_store(values + i, lanes_of(ZERO_VALUE));
         for (; i < level->size; i++) values[i] = ZERO_VALUE;
-        level->exponent = !spec->is_filter && (spec->timed || spec->follows_sweep) ? t->exponent : 0;
+        level->exponent = spec->is_scaled ? t->exponent : 0;
     }
 }
 
@@ -91,7 +91,7 @@ static void close_levels(Tables *t, const Word *tables, size_t count, long time)
     double largest = 0;
     FOR_LEVELS(level, t, tables, count, time)
     {
-        if (!table_plan.tables[*table].is_filter)
+        if (table_plan.tables[*table].is_scaled)
             largest = either(largest, largest_of(t->values + level->first, level->size));
     }
     if (!(largest > 0)) return;

@@ -10,13 +10,13 @@
 
 #define NAME_WORDS (sizeof(NodeName) / sizeof(Word))
 #define ROOT_RULE NONE
+#define CELLS_PER_WORD 100
 
 /* A cell of a table, or a leaf. Node 0 stands for no child. */
 typedef struct {
     NodeName name;
     double excess;
     Word first_offer, end_offer, first_step, end_step, low, number;
-    bool is_open;
 } Node;
 
 typedef struct {
@@ -33,8 +33,9 @@ struct Reading {
     VECTOR(Node) nodes;
     Table by_name;
     VECTOR(Waiting) waiting;
-    Word current;
-    double current_cost;
+    double cost, excess; /* of the cell whose steps are being found */
+    bool has_step, is_walking;
+    VECTOR(NodeName) unwalked;
     Words offers; /* each is a rule, and a node for each of its operands, inputs and facts */
     Words steps;  /* each is a rule and its children as written */
     VECTOR(Visiting) path;
@@ -44,7 +45,6 @@ struct Reading {
     VECTOR(NodeName) names;
     VECTOR(double) costs, weights;
     VECTOR(Price) prices;
-    VECTOR(Weight) products;
     VECTOR(uint8_t) tied;
 };
 
@@ -108,28 +108,51 @@ static void reach(Tables *t, Word node, double excess)
     HEAP_PUSH(&t->guard, r->waiting, entry);
 }
 
-void offer_step(Tables *t, Word rule, Word combination, double cost, const long axes[][MAX_AXES], const Word *entries)
+/* The name of a step's operand, input or fact. */
+static NodeName child_name(const Tables *t, const Step *step, Word k)
+{
+    const RuleSpec *rule = &table_plan.rules[step->rule];
+    NodeName name = {FACT_LEAF, (int32_t)combination_at(t, t->origins.at[step->combination])[1 + k], {0}};
+    if (k < rule->operands) {
+        name.kind = (int32_t)rule->sources[k];
+        for (Word i = 0; i < table_plan.tables[name.kind].axes; i++) name.axes[i] = (int32_t)step->axes[k][i];
+    } else if (k < rule->operands + rule->inputs) {
+        name.kind = table_plan.inputs[rule->sources[k]].is_words ? WORD_LEAF : ENTRY_LEAF;
+        name.number = (int32_t)step->entries[k - rule->operands];
+    }
+    return name;
+}
+
+static double leaf_weight(const Request *request, NodeName name)
+{
+    return name.kind == WORD_LEAF
+               ? 1
+               : (name.kind == FACT_LEAF ? request->fact_weights : request->entry_weights)[name.number];
+}
+
+bool offer_step(Tables *t, const Step *step)
 {
     Reading *r = t->reading;
-    if (r->request->one_step_each && r->offers.count > r->nodes.at[r->current].first_offer) return;
-    const RuleSpec *spec = &table_plan.rules[rule];
-    const Word *original = combination_at(t, t->origins.at[combination]) + 1;
-    double excess = r->nodes.at[r->current].excess + fmax(0, cost - r->current_cost);
+    const RuleSpec *rule = &table_plan.rules[step->rule];
+    Word children = rule->operands + rule->inputs + rule->facts;
+    r->has_step = true;
     spend(&t->guard, 20);
-    PUSH(&t->guard, r->offers, rule);
-    for (Word k = 0; k < spec->operands + spec->inputs + spec->facts; k++) {
-        NodeName name = {FACT_LEAF, (int32_t)original[k], {0}};
-        if (k < spec->operands) {
-            name.kind = (int32_t)spec->sources[k];
-            for (Word i = 0; i < table_plan.tables[name.kind].axes; i++) name.axes[i] = (int32_t)axes[k][i];
-        } else if (k < spec->operands + spec->inputs) {
-            name.kind = table_plan.inputs[spec->sources[k]].is_words ? WORD_LEAF : ENTRY_LEAF;
-            name.number = (int32_t)entries[k - spec->operands];
+    if (r->is_walking) {
+        for (Word k = 0; k < children; k++) {
+            if (rule->children[k] == UNSHOWN) continue;
+            NodeName name = child_name(t, step, k);
+            if (name.kind >= 0) PUSH(&t->guard, r->unwalked, name);
+            else r->request->value = product(r->request->value, normal((Weight){leaf_weight(r->request, name), 0}));
         }
-        Word node = spec->children[k] == UNSHOWN ? 0 : node_named(t, name);
-        if (node && k < spec->operands) reach(t, node, excess);
+        return false;
+    }
+    PUSH(&t->guard, r->offers, step->rule);
+    for (Word k = 0; k < children; k++) {
+        Word node = rule->children[k] == UNSHOWN ? 0 : node_named(t, child_name(t, step, k));
+        if (node && k < rule->operands) reach(t, node, r->excess + fmax(0, step->cost - r->cost));
         PUSH(&t->guard, r->offers, node);
     }
+    return true;
 }
 
 static double cost_of_cell(const Tables *t, const NodeName *name)
@@ -146,31 +169,26 @@ static double cost_of_cell(const Tables *t, const NodeName *name)
     return t->values[level->origin + place + t->numbers.at[name->number] * level->label_stride];
 }
 
-/* Finds the steps into a cell that lie within the slack. */
-static void open_cell(Tables *t, Word node)
+/* Offers the steps into a cell that lie within the slack. */
+static void find_steps(Tables *t, NodeName cell, double excess)
 {
     Reading *r = t->reading;
-    Node cell = r->nodes.at[node];
     long axes[MAX_AXES];
-    for (Word i = 0; i < MAX_AXES; i++) axes[i] = cell.name.axes[i];
-    r->current = node;
-    r->current_cost = cost_of_cell(t, &cell.name);
-    r->nodes.at[node].first_offer = (Word)r->offers.count;
-    r->nodes.at[node].is_open = true;
+    for (Word i = 0; i < MAX_AXES; i++) axes[i] = cell.axes[i];
+    r->excess = excess, r->cost = cost_of_cell(t, &cell), r->has_step = false;
 
     /* Sums of costs are exact below 2^53. Above, they depend a little on the order of adding. */
-    double rounding = fabs(r->current_cost) < 0x1p51 ? 0 : fabs(r->current_cost) * 0x1p-48;
-    double limit = r->current_cost + fmax(0, r->request->slack - cell.excess) + rounding;
-    for (Word rule = 0; rule < table_plan.rule_count; rule++) {
-        if (table_plan.rules[rule].table != (Word)cell.name.kind) continue;
-        const Word *list = t->first_way.at + t->rule_ways.at[rule] + t->numbers.at[cell.name.number];
+    double rounding = fabs(r->cost) < 0x1p51 ? 0 : fabs(r->cost) * 0x1p-48;
+    double limit = r->cost + (r->request->slack > excess ? r->request->slack - excess : 0) + rounding;
+    for (Word rule = 0; rule < table_plan.rule_count && !(r->is_walking && r->has_step); rule++) {
+        if (table_plan.rules[rule].table != (Word)cell.kind) continue;
+        const Word *list = t->first_way.at + t->rule_ways.at[rule] + t->numbers.at[cell.number];
         if (list[0] == list[1]) continue;
         Ways ways = {t->ways.at + list[0], t->ways.at + list[1]};
-        double refused = table_plan.rules[rule].read(t, ways, limit, t->last, axes);
-        r->request->least_left_out = fmin(r->request->least_left_out, cell.excess + (refused - r->current_cost));
+        double left_out = excess + (table_plan.rules[rule].read(t, ways, limit, t->last, axes) - r->cost);
+        if (left_out < r->request->least_left_out) r->request->least_left_out = left_out;
     }
-    if (r->offers.count == r->nodes.at[node].first_offer) stop(&t->guard, OUT_OF_RANGE);
-    r->nodes.at[node].end_offer = (Word)r->offers.count;
+    if (!r->has_step) stop(&t->guard, OUT_OF_RANGE);
 }
 
 /* Writes a node's steps as the rules have them. `parts` are nodes whose own children are still to be put in. */
@@ -256,12 +274,10 @@ static void order_nodes(Tables *t, Word root)
 static void add_leaf(Tables *t, NodeName name)
 {
     Reading *r = t->reading;
-    bool is_fact = name.kind == FACT_LEAF, is_word = name.kind == WORD_LEAF;
-    const double *costs = is_fact ? t->sentence->fact_values : t->sentence->entry_values;
-    const double *weights = is_fact ? r->request->fact_weights : r->request->entry_weights;
+    const double *costs = name.kind == FACT_LEAF ? t->sentence->fact_values : t->sentence->entry_values;
     PUSH(&t->guard, r->facts, (Word)r->names.count - 1);
-    PUSH(&t->guard, r->costs, is_word ? 0 : costs[name.number]);
-    PUSH(&t->guard, r->weights, is_word ? 1 : weights[name.number]);
+    PUSH(&t->guard, r->costs, name.kind == WORD_LEAF ? 0 : costs[name.number]);
+    PUSH(&t->guard, r->weights, leaf_weight(r->request, name));
 }
 
 static Forest write_forest(Tables *t)
@@ -285,54 +301,51 @@ static Forest write_forest(Tables *t)
                     (Word)r->facts.count};
 }
 
-/* The product of the weights along each node's first step. */
-static Weight weigh_first_steps(Tables *t, const Forest *forest)
-{
-    Reading *r = t->reading;
-    ZEROED(&t->guard, r->products, forest->nodes);
-    Weight *products = r->products.at;
-    products[0] = ONE;
-    for (Word i = 0; i < forest->fact_count; i++)
-        products[forest->facts[i]] = quickly_normal((Weight){r->weights.at[i], 0});
-    for (Word node = 1; node < forest->nodes; node++)
-        if (forest->first_step[node] < forest->first_step[node + 1])
-            products[node] =
-                quickly_normal(step_weight(products, children_of(forest, forest->first_step[node]), forest->width));
-    return products[forest->nodes - 1];
-}
-
-static void begin_reading(Tables *t, Request *request)
+/* Gives the root's name. */
+static NodeName begin_reading(Tables *t, Request *request, bool is_walking)
 {
     if (!t->reading) t->reading = allocate(&t->guard, 1, sizeof(Reading));
     if (!t->has_ways) index_ways(t);
-    Reading *r = t->reading;
-    r->request = request;
+    t->reading->request = request, t->reading->is_walking = is_walking;
     request->least_left_out = INFINITY;
-    table_clear(&t->guard, &r->by_name);
-    ZEROED(&t->guard, r->nodes, 1);
-    r->offers.count = r->steps.count = r->order.count = r->forest_steps.count = r->first_step.count = 0;
-    r->cycles.count = r->facts.count = r->names.count = r->costs.count = r->weights.count = 0;
+    Word root = table_plan.table_count - 1;
+    return (NodeName){(int32_t)root, (int32_t)t->grammar.first_label[root], {0}};
+}
+
+/* Takes the first best step into each cell. It gives up if that runs round a cycle, or uses cells very many times. */
+void weigh_best(Tables *t, Request *request)
+{
+    NodeName root = begin_reading(t, request, true);
+    Reading *r = t->reading;
+    request->value = ONE;
+    r->unwalked.count = 0;
+    PUSH(&t->guard, r->unwalked, root);
+    for (long left = CELLS_PER_WORD * (t->last + 10); r->unwalked.count && left; left--)
+        find_steps(t, POP(r->unwalked), 0);
+    if (r->unwalked.count) request->value = ZERO;
 }
 
 void read_forest(Tables *t, Request *request)
 {
-    begin_reading(t, request);
+    NodeName root_name = begin_reading(t, request, false);
     Reading *r = t->reading;
-    Word root_table = table_plan.table_count - 1;
-    Word root = node_named(t, (NodeName){(int32_t)root_table, (int32_t)t->grammar.first_label[root_table], {0}});
+    table_clear(&t->guard, &r->by_name);
+    ZEROED(&t->guard, r->nodes, 1);
+    r->offers.count = r->steps.count = r->order.count = r->forest_steps.count = r->first_step.count = 0;
+    r->cycles.count = r->facts.count = r->names.count = r->costs.count = r->weights.count = 0;
+
+    Word root = node_named(t, root_name);
     reach(t, root, 0);
     while (r->waiting.count) {
-        Word node = r->waiting.at[0].node;
+        Word node = r->waiting.at[0].node, first = (Word)r->offers.count;
         HEAP_DROP(r->waiting);
-        if (!r->nodes.at[node].is_open) open_cell(t, node);
+        if (r->nodes.at[node].end_offer) continue;
+        find_steps(t, r->nodes.at[node].name, r->nodes.at[node].excess);
+        r->nodes.at[node].first_offer = first, r->nodes.at[node].end_offer = (Word)r->offers.count;
     }
     order_nodes(t, root);
     request->forest = write_forest(t);
     request->names = r->names.at, request->weights = r->weights.at;
-    if (request->one_step_each) {
-        if (!r->cycles.count) request->value = weigh_first_steps(t, &request->forest);
-        return;
-    }
     ZEROED(&t->guard, r->prices, r->order.count);
     ZEROED(&t->guard, r->chosen, r->order.count);
     ZEROED(&t->guard, r->tied, r->order.count);

@@ -25,6 +25,7 @@
 #endif
 
 #define APART static __attribute__((noinline))
+#define UNROLLED _Pragma("GCC unroll 4")
 
 typedef double Lanes __attribute__((vector_size(8 * LANES), aligned(8)));
 typedef int64_t Bits __attribute__((vector_size(8 * LANES), aligned(8)));

@@ -29,7 +29,7 @@ typedef struct {
     Word axes, coordinates;
     int forms[MAX_AXES + 1][MAX_AXES + 1]; /* for each coordinate, a constant and then a factor for each axis */
     Word timed, sweep_of[MAX_AXES + 1];    /* the first coordinates are times, in the sweeps of these depths */
-    bool has_lanes, is_filter, is_part, is_passing, follows_sweep;
+    bool has_lanes, is_filter, is_part, is_passing, is_scaled;
     void (*extent)(long last, long level, long *low, long *high);
 } TableSpec;
 
@@ -244,7 +244,7 @@ enum { FACT_LEAF = -1, ENTRY_LEAF = -2, WORD_LEAF = -3 };
 
 typedef struct {
     double slack; /* derivations may cost this much more than the best */
-    Word one_step_each, width;
+    Word width;
     const double *fact_weights, *entry_weights;
     /* The results. They last until the next call. */
     Forest forest;
@@ -254,10 +254,18 @@ typedef struct {
     const Word *chosen;
     const uint8_t *tied;
     double least_left_out; /* how much more than the best the cheapest derivation costs that the forest lacks */
-    Weight value;          /* of the best derivation, if the forest has no cycle */
+    Weight value;          /* of the best derivation, or zero if weigh_best() gives up */
 } Request;
 
+typedef struct {
+    Word rule, combination;
+    double cost;
+    const long (*axes)[MAX_AXES]; /* of each operand */
+    const Word *entries;          /* of each input */
+} Step;
+
+void weigh_best(Tables *, Request *);
 void read_forest(Tables *, Request *);
-void offer_step(Tables *, Word rule, Word combination, double cost, const long axes[][MAX_AXES], const Word *entries);
+bool offer_step(Tables *, const Step *); /* true if more are wanted */
 
 #endif
