@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from declgram import cache
+from declgram.engine.language.deferred import deferred
 from declgram.engine.language.imports import Importer
 from declgram.engine.language.linker import link
-from declgram.engine.language.program import GOALS, VOCABULARY
+from declgram.engine.language.program import GOALS, VOCABULARY, Program
+from declgram.engine.language.remembering import remembered_link
 from declgram.engine.language.syntax import Fact, Module, Name
 from declgram.engine.terms import Compound, Term, arguments, is_ground, predicate_of
 from declgram.engine.terms.values import predicates_of, runs_by_predicate
@@ -52,16 +56,28 @@ def load(
             importer.load(locate(name.text, "rules", beside=file.path.parent, place=name.place))
     modules = [module, *(other for other in importer.modules if other is not module)]
     dropped += [name.text for other in modules[1:] for name in other.without]
-    kind = _kind(modules)
-    words = _grammar_words(modules, kind)
-    if _calls_for_vocabulary(importer.modules):
-        module.facts += [Fact(Compound(VOCABULARY.name, (word,))) for word in words]
+    fingerprint = _fingerprint(modules, dropped)
     with reporting(limits):
-        program = link(modules, kind.facts, dropped)
+        names = [each.source.name for each in modules]  # messages cite them
+        program, (words, kind) = remembered_link(
+            f"{fingerprint} {names}", partial(_linked, modules, importer.modules, dropped)
+        )
         has_shapes = any(ANY_SHAPE.removesuffix(">") in each.source.text for each in modules)
         files = list(dict.fromkeys([file.path.resolve(), *importer.paths]))
-        vocabulary = Vocabulary(program, words, kind.words_of, has_shapes)
-        return Prover(program, vocabulary, backend, limits, files, _fingerprint(modules, dropped))
+        vocabulary = Vocabulary(program, words, (kind_named(kind) if kind else Kind()).words_of, has_shapes)
+        return Prover(program, vocabulary, backend, limits, files, fingerprint)
+
+
+def _linked(
+    modules: Sequence[Module], rule_files: Sequence[Module], dropped: Sequence[str]
+) -> tuple[Program, tuple[list[str], str | None]]:
+    """The program; and the grammar's words and the name of its kind."""
+    kind = _kind(modules)
+    words = _grammar_words(modules, kind)
+    if _calls_for_vocabulary(rule_files):
+        listed = [*modules[0].facts, *(Fact(Compound(VOCABULARY.name, (word,))) for word in words)]
+        modules = [replace(modules[0], facts=listed), *modules[1:]]
+    return link(modules, kind.facts, dropped), (words, next((each.kind.text for each in modules if each.kind), None))
 
 
 def _fingerprint(modules: Sequence[Module], dropped: Sequence[str]) -> str:
@@ -81,7 +97,7 @@ def _default_rules(grammar: Module, imported: Sequence[Module]) -> list[Name]:
         return grammar.default_rules
     if any(predicate_of(rule.conclusion.term) in GOALS for module in imported for rule in module.rules):
         return []
-    facts = _stated_facts([grammar, *(module for module in imported if module is not grammar)])
+    facts = deferred(partial(_stated_facts, [grammar, *(module for module in imported if module is not grammar)]))
     if grammar.kind:
         kind = kind_named(grammar.kind.text)
     else:

@@ -66,7 +66,7 @@ class Prover:
         self._backend = backend
         self._limits = limits
         self._database = Database(program)
-        self._grammar_has_words = not LATTICE_FACTS.isdisjoint(program.facts.by_predicate)
+        self._grammar_has_words = not LATTICE_FACTS.isdisjoint(program.facts.predicates)
         check_overlap(self._context({}))
         pruning = program.pruning
         self._first_pass = FirstPass(program, pruning, backend, limits) if pruning else None

@@ -20,7 +20,8 @@ from declgram.engine.terms import Term
 from declgram.errors import DeclgramError
 from declgram.limits import Limits
 
-_ITEMS_PER_WORD = 64
+_ITEMS_PER_WORD = 64, 256  # at least and at most; between these, one for each of the grammar's facts
+_BYTES_PER_ITEM = 500  # rules that need few items may yet take very many steps
 _ITEMS_PER_FACT = 8  # for what follows from the grammar alone
 _RETRY_AT = 4  # after a failure, the same way is tried only on a sentence so many times as long
 
@@ -40,7 +41,9 @@ class SparseTrial:
 
     def deduce(self, facts: Mapping[Term, float], words: int, as_written_too: bool) -> Deduction | None:
         """Rules that can have no demand are tried as they are only if the caller would not run them so anyway."""
-        room = max(_ITEMS_PER_WORD << words.bit_length(), _ITEMS_PER_FACT * len(self._program.facts.written))
+        facts_listed = self._program.facts.size
+        per_word = sorted([facts_listed, *_ITEMS_PER_WORD])[1]
+        room = max(per_word << words.bit_length(), _ITEMS_PER_FACT * facts_listed)
         ways = dict(enumerate(self._with_demand or [self._program] * as_written_too))
         is_due = {way: words >= _RETRY_AT * self._failed_at.get(way, 0) for way in ways}
         # Without tables to fall back on, a trial costs little beside what follows it.
@@ -53,6 +56,7 @@ class SparseTrial:
 
     def _engine(self, way: int, program: Program, room: int) -> Engine:
         if way not in self._engines or self._engines[way][0] != room:
-            limits = replace(self._limits, max_items=room)
+            megabytes = min(self._limits.max_memory, 20 + room * _BYTES_PER_ITEM // 10**6)
+            limits = replace(self._limits, max_items=room, max_memory=megabytes)
             self._engines[way] = room, start_engine(self._backend, make_plan(program, Traits.of(program)), limits)
         return self._engines[way][1]

@@ -29,6 +29,14 @@ class Listing:
             self.by_predicate.setdefault(predicate, {}).update(zip(terms[run], weights[run], strict=True))
 
     @cached_property
+    def predicates(self) -> frozenset[Predicate]:
+        return frozenset(self.by_predicate)
+
+    @cached_property
+    def size(self) -> int:
+        return len(self.written)
+
+    @cached_property
     def weighted(self) -> bool:
         return any(fact.weight is not None for fact in self.written.values())
 
@@ -42,7 +50,8 @@ class Listing:
         return {term: weight for facts in self.by_predicate.values() for term, weight in facts.items()}
 
     def present(self, predicate: Predicate) -> list[Term]:
-        return [term for term, weight in self.by_predicate.get(predicate, {}).items() if weight]
+        own = self.by_predicate[predicate] if predicate in self.predicates else {}
+        return [term for term, weight in own.items() if weight]
 
 
 def _without_repeats(terms: list[Term], facts: list[Fact]) -> dict[Term, Fact]:

@@ -7,9 +7,7 @@ import os
 import platform
 import shlex
 import shutil
-import subprocess
 import sys
-import tempfile
 from contextlib import suppress
 from functools import cache as memoised
 from importlib.util import find_spec
@@ -95,6 +93,8 @@ def _load(source: str, recipe: _Recipe) -> ctypes.PyDLL:
     if cached := cache.find(key):
         with suppress(OSError):
             return ctypes.PyDLL(str(cached))
+    import subprocess
+
     failures = []
     for command in compilers():
         try:
@@ -132,6 +132,9 @@ def _environment(scratch: str) -> dict[str, str]:
 
 
 def _build(command: list[str], source: str, recipe: _Recipe, key: str) -> ctypes.PyDLL:
+    import subprocess
+    import tempfile
+
     def run(*arguments: str | Path) -> None:
         whole = [*command, *_FLAGS, f"-I{_RUNTIME}", f"-I{_TABLE_RUNTIME}", *arguments]
         subprocess.run(

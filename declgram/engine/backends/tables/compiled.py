@@ -65,7 +65,7 @@ class Compiled(NamedTuple):
     is_sparse: bool
 
     # Facts are numbered in the order of the program's listing. The compiler's own come after them.
-    added_facts: StoredLabels
+    facts: StoredLabels
     weights: array[float]
     costs: array[float]
     listed_entries: array[int]  # those of the grammar's facts that have axes, as `GivenEntry` in runtime/tables.h

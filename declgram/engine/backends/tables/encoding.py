@@ -60,6 +60,10 @@ def encode(
     weights = array("d", (factor_weight(fact) if is_factor(fact) else listed[fact] for fact in encoder.facts))
     words = next((labels[each] for each in loops.inputs if each.predicate == WORD), [])
     keys = max(math.prod(len(labels[atom.relation]) for atom in each.having(Role.INPUT)) for each in recurrences)
+    shown = {
+        *entry_facts,
+        *(encoder.facts[fact] for own in specialised.combinations.values() for each in own for fact in each.facts),
+    }
     item_labels = sum(len(labels[table.relation]) for table in loops.tables)
     return Compiled(
         source=source,
@@ -71,7 +75,7 @@ def encode(
         cycle_labels=encoder.cycle_labels,
         width=encoder.width,
         is_sparse=keys > _MOST_KEYS or len(encoder.combinations) < _DENSE * item_labels * encoder.width,
-        added_facts=StoredLabels((fact,) for fact in list(encoder.facts)[len(written.facts.written) :]),
+        facts=StoredLabels((fact,) if number in shown else () for fact, number in encoder.facts.items()),
         weights=weights,
         costs=array("d", map(cost_of, weights)),
         listed_entries=entries,

@@ -67,7 +67,7 @@ class TableEngine:
     def __init__(self, compiled: Compiled, program: Program, limits: Limits) -> None:
         self.compiled = compiled
         self.inputs = Inputs(compiled, program, limits)
-        self._terms = Terms(compiled, program)
+        self._terms = Terms(compiled)
         self._limits = limits
         self._lock = threading.Lock()
         self._libraries: dict[_Pass, ctypes.PyDLL] = {}

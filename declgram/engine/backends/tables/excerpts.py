@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from array import array
 from collections.abc import Callable, Mapping
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from declgram.engine.backends.native.bridge import View
@@ -17,8 +16,7 @@ from declgram.engine.forest.costs import Cheapest, cost_of
 from declgram.engine.forest.forest import Forest
 from declgram.engine.forest.kbest import Choice
 from declgram.engine.forest.trimming import trim
-from declgram.engine.language.program import Program
-from declgram.engine.terms import Compound, Term, make_term
+from declgram.engine.terms import Compound, Term
 
 
 class Excerpt(NamedTuple):
@@ -47,18 +45,15 @@ class Excerpt(NamedTuple):
 class Terms:
     """The facts and items for which the runtime's numbers stand."""
 
-    def __init__(self, compiled: Compiled, program: Program) -> None:
+    def __init__(self, compiled: Compiled) -> None:
         self.compiled = compiled
-        self._program = program
         self._labels: dict[int, tuple[Term, ...]] = {}
-
-    @cached_property
-    def _listed(self) -> list[Term]:
-        return list(self._program.facts.written)
+        self._facts: dict[int, Term] = {}
 
     def fact(self, number: int) -> Term:
-        listed = self._listed
-        return listed[number] if number < len(listed) else self.compiled.added_facts[number - len(listed)][0]
+        if number not in self._facts:
+            self._facts[number] = self.compiled.facts[number][0]
+        return self._facts[number]
 
     def of_nodes(self, names: array[int], sentence: Numbered, entries: Entries) -> Callable[[int], Term]:
         compiled, labels, positions, spares = self.compiled, self._labels, sentence.positions, entries.spare_words
@@ -79,7 +74,7 @@ class Terms:
             arguments = [_respelt(each, spares) for each in labels[number]] if spares else list(labels[number])
             for at, place in enumerate(places, at + 2):  # noqa: B020
                 arguments.insert(place, positions[names[at]] if is_renumbered else names[at])
-            return make_term(name, arguments)
+            return Compound(name, arguments) if arguments else name
 
         return term
 

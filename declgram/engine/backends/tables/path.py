@@ -49,7 +49,7 @@ class TablePath:
         self._fingerprint = fingerprint
         self._backend = backend
         self._limits = limits
-        self._has_many_facts = len(program.facts.written) > MANY_FACTS
+        self._has_many_facts = program.facts.size > MANY_FACTS
         self._lock = threading.Lock()
         self._engines: dict[tuple[Shape, int], TableEngine | str] = {}
 

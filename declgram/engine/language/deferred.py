@@ -1,0 +1,61 @@
+"""A large grammar's facts, built only if something looks at them. Compiled tables need none of them."""
+
+from __future__ import annotations
+
+from collections import UserList
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, TypeVar, cast
+
+from declgram.engine.language.listing import Listing
+from declgram.engine.language.syntax import Fact
+from declgram.engine.terms import Predicate, Term
+
+Element = TypeVar("Element")
+
+
+class _DeferredList(UserList[Any]):
+    def __init__(self, make: Callable[[], list[Any]]) -> None:
+        self._make = make
+
+    @cached_property
+    def data(self) -> list[Any]:  # type: ignore[override]
+        return self._make()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.data)
+
+    def __getitem__(self, index: Any) -> Any:
+        return self.data[index]
+
+
+def deferred(make: Callable[[], list[Element]]) -> list[Element]:
+    """A list that is made when it is first used."""
+    return cast(list[Element], _DeferredList(make))
+
+
+class DeferredListing(Listing):
+    """It knows from the start what `summary` told of the listing that `make` will give."""
+
+    def __init__(self, summary: tuple[frozenset[Predicate], int, bool], make: Callable[[], Listing]) -> None:
+        self.predicates, self.size, self.weighted = summary
+        self._make = make
+
+    @staticmethod
+    def summary(listing: Listing) -> tuple[frozenset[Predicate], int, bool]:
+        return listing.predicates, listing.size, listing.weighted
+
+    @cached_property
+    def _made(self) -> Listing:
+        return self._make()
+
+    @cached_property
+    def written(self) -> dict[Term, Fact]:  # type: ignore[override]
+        return self._made.written
+
+    @cached_property
+    def by_predicate(self) -> dict[Predicate, dict[Term, float]]:  # type: ignore[override]
+        return self._made.by_predicate
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return object.__new__, (Listing,), vars(self._made)
