@@ -57,7 +57,7 @@ def test_native_helpers_that_only_unify_are_asked_without_their_integers(write, 
     assert asked == {"select", "member", "down"}
     fast, plain = engines(plan)
     for longest in (2, 3, 3, 14, 3):  # a long list has too many answers, and the general question is given up
-        facts = SentenceFacts([])
+        facts = dict(SentenceFacts([]))
         for _ in range(12):
             chain = "[]"
             for _ in range(rng.randint(0, longest)):

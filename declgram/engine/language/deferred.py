@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import UserList
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableSequence
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
@@ -14,19 +13,34 @@ from declgram.engine.terms import Predicate, Term
 Element = TypeVar("Element")
 
 
-class _DeferredList(UserList[Any]):
+class _DeferredList(MutableSequence[Any]):
     def __init__(self, make: Callable[[], list[Any]]) -> None:
         self._make = make
 
     @cached_property
-    def data(self) -> list[Any]:  # type: ignore[override]
+    def _made(self) -> list[Any]:
         return self._make()
 
+    def __len__(self) -> int:
+        return len(self._made)
+
     def __iter__(self) -> Iterator[Any]:
-        return iter(self.data)
+        return iter(self._made)
+
+    def __eq__(self, other: object) -> bool:
+        return self._made == other
 
     def __getitem__(self, index: Any) -> Any:
-        return self.data[index]
+        return self._made[index]
+
+    def __setitem__(self, index: Any, value: Any) -> None:
+        self._made[index] = value
+
+    def __delitem__(self, index: Any) -> None:
+        del self._made[index]
+
+    def insert(self, index: int, value: Any) -> None:
+        self._made.insert(index, value)
 
 
 def deferred(make: Callable[[], list[Element]]) -> list[Element]:
