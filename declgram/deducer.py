@@ -5,7 +5,6 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -51,11 +50,8 @@ class Deducer:
         self._engine: Engine | LimitError | None = None
         self._rewrites = backend in COMPILING and not limits.beam
         self._tables = TablePath(program, fingerprint, backend, self.limits) if fingerprint and self._rewrites else None
-        if self._tables and self._tables.is_ready:
-            with suppress(Declined):
-                self._tables.engine()
-                return
-        self._engine = self._start(self._traits)  # now, so that the rules can refuse the grammar
+        if not (self._tables and self._tables.is_ready):
+            self._engine = self._start(self._traits)  # now, so that the rules can refuse the grammar
 
     def plan(self) -> str:
         """Which path sentences will take and why, and its plan."""

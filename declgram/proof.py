@@ -131,6 +131,11 @@ class Proof:
         return bool(self._context.limits.beam or (pruning and pruning.threshold))
 
     @property
+    def gains_weight(self) -> bool:
+        """For declgram's own tools: whether a cycle gains weight, so that no derivation is the heaviest."""
+        return not self._tabled("boolean") and self._cheapest.cost[self._forest.root] == -math.inf
+
+    @property
     def pool_size(self) -> int | None:
         """How many derivations `analyses` adds up, if the rules declare a `pool`."""
         pooling = self._context.program.pooling

@@ -104,7 +104,7 @@ def _fill(report: Report, proof: Proof, task: Task) -> None:
     report.approximate = proof.approximate or bool(task.k and proof.pool_size)
     notes = ["approximate: unlikely items were pruned"] if proof.approximate else []
     analyses = []
-    if task.k and proof.log_value("best") == math.inf:
+    if task.k and proof.gains_weight:
         notes.append("no derivation is the heaviest, since a cycle gains weight")
     elif task.k:
         analyses = proof.analyses(task.k)

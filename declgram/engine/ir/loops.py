@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeAlias
 
 from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.linear import LAST, Linear, System, equal, project, solve, system, variables_of
-from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation, Role
+from declgram.engine.analysis.recurrence import Atom, Recurrence, Relation, Role, sources_of
 from declgram.engine.ir.label_order import Cycle, LabelLoop, Run, choose_label_loop
 from declgram.engine.ir.lanes import motions
 from declgram.engine.ir.layout import Table, index_axes
@@ -99,6 +99,7 @@ Statement: TypeAlias = Apply | Ordered | Swept | Whole
 class LoopProgram:
     tables: list[Table]  # the last is the root
     single_labels: frozenset[int]  # the tables that have one label
+    above_entries: frozenset[int]  # the tables whose values depend on the weight of some input's entry
     inputs: dict[Relation, list[int]]  # each with the axes that index it
     kernels: list[Kernel]
     body: tuple[Statement, ...]
@@ -140,7 +141,15 @@ class _Builder:
             body += own if isinstance(step, Sweep) else [Whole(self._numbered(step.relations), own)]
         kernels = [self._kernel(each) for each in self._combinations]
         single = frozenset(self._numbered(list(self._single)))
-        return LoopProgram(list(self._tables.values()), single, self._inputs, kernels, tuple(body))
+        recurrences = list(self._combinations)
+        weighing = {
+            each.conclusion.relation
+            for each in recurrences
+            for atom in each.having(Role.INPUT)
+            if atom.weighed and not atom.relation.is_words
+        }
+        above = self._numbered([each for each in self._tables if weighing & sources_of([each], recurrences)])
+        return LoopProgram(list(self._tables.values()), single, frozenset(above), self._inputs, kernels, tuple(body))
 
     def _numbered(self, relations: Sequence[Relation]) -> tuple[int, ...]:
         return tuple(map(self._numbers.__getitem__, relations))

@@ -113,17 +113,25 @@ class Reader:
         pending = [number]
         while pending:
             current = pending.pop()
+            start = current >> 3
             if current in read:
                 continue
-            start = current >> 3
             if current & 7 > ROW:
                 read[current] = self._simple(current & 7, start)
                 continue
             parts = words[start + _HEADER : start + _HEADER + words[start + 1]]
-            if unread := [part for part in parts if part not in read]:
-                pending += (current, *unread)
+            waiting = len(pending)
+            for part in parts:
+                if part in read:
+                    continue
+                if part & 7 > ROW:
+                    read[part] = self._simple(part & 7, part >> 3)
+                else:
+                    pending.append(part)
+            if len(pending) > waiting:
+                pending.insert(waiting, current)
             else:
-                read[current] = Compound(self._atom_names[words[start] >> 3], tuple(read[part] for part in parts))
+                read[current] = Compound(self._atom_names[words[start] >> 3], tuple(map(read.__getitem__, parts)))
         return read[number]
 
     def _simple(self, tag: int, payload: int) -> Term:

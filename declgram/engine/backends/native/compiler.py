@@ -63,11 +63,11 @@ def is_compiled(source: str) -> bool:
 
 
 def _general_recipe(source: str) -> _Recipe:
-    return _Recipe(("-O1" if len(source) > _LARGE_PLAN else "-O2",), "-O1", sorted(_RUNTIME.glob("*.c")))
+    return _Recipe(("-O1" if len(source) > _LARGE_PLAN else "-O2",), "-O1", _files(_RUNTIME, ".c"))
 
 
 def load_table_library(source: str) -> ctypes.PyDLL:
-    runtime = [*(_RUNTIME / f"{name}.c" for name in _SHARED_WITH_TABLES), *sorted(_TABLE_RUNTIME.glob("*.c"))]
+    runtime = [*(_RUNTIME / f"{name}.c" for name in _SHARED_WITH_TABLES), *_files(_TABLE_RUNTIME, ".c")]
     return _load(source, _Recipe(("-O2", *vector_flags()), "-O2", runtime))
 
 
@@ -120,8 +120,13 @@ def _load(source: str, recipe: _Recipe) -> ctypes.PyDLL:
 
 
 @memoised
+def _files(folder: Path, *endings: str) -> list[Path]:
+    return [path for path in sorted(folder.iterdir(), key=str) if path.name.endswith(endings)]
+
+
+@memoised
 def _runtime_digest() -> bytes:
-    sources = (path.read_bytes() for folder in (_RUNTIME, _TABLE_RUNTIME) for path in sorted(folder.glob("*.[ch]")))
+    sources = (path.read_bytes() for folder in (_RUNTIME, _TABLE_RUNTIME) for path in _files(folder, ".c", ".h"))
     return cache.digest(repr((_FLAGS, sys.platform, platform.machine())).encode(), *sources).encode()
 
 

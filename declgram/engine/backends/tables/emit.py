@@ -90,9 +90,21 @@ def _pass(name: str, prefix: str, program: LoopProgram) -> Iterator[str]:
                     yield from own if depth else _opened(tables, now, own, is_forwards)
                     yield "}"
 
+    def needed(statement: Statement) -> Iterable[str]:
+        """If only the entries' counts are wanted, outside values need go no further than the entries."""
+        lines = statements([statement], 0)
+        if (
+            is_forwards
+            or isinstance(statement, Apply | Ordered)
+            or not program.above_entries.isdisjoint(statement.tables)
+        ):
+            return lines
+        return ["if (t->sentence->fact_uses) {", *lines, "}"]
+
+    body = (line for each in (program.body if is_forwards else reversed(program.body)) for line in needed(each))
     kernels = (f"{prefix}_{number}" if runs[number] and number in ordered else "NULL" for number in range(len(runs)))
     yield f"static KernelFunction *const {prefix}_kernels[] = {_listed(kernels)};"
-    yield from (f"static void {name}(Tables *t, long n) {{", *statements(program.body, 0), "}")
+    yield from (f"static void {name}(Tables *t, long n) {{", *body, "}")
 
 
 def _opened(tables: Sequence[int], level: str, body: Iterable[str], is_forwards: bool) -> list[str]:

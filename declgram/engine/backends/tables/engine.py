@@ -9,6 +9,7 @@ import weakref
 from array import array
 from collections.abc import Collection, Sequence
 from ctypes import byref, c_void_p
+from enum import Enum
 from functools import cached_property
 from itertools import chain
 from typing import NamedTuple
@@ -30,12 +31,19 @@ from declgram.limits import Limit, LimitMet, Limits
 
 _EXACT_COUNTS = 2**53
 _STEP_COST = cost_of(0.5)  # where nothing has a weight, the best derivation is the one with the fewest steps
+_NO_COUNTS = array("d")
 _DECLINED = {
     bridge.OUT_OF_RANGE: "a value leaves the range of doubles",
     bridge.UNSETTLED: "the values on a cycle do not settle",
     Limit.MEMORY: "the tables would not fit in the memory allowed",
     Limit.ITEMS: "the tables hold more items than are allowed",
 }
+
+
+class _Wanted(Enum):
+    VALUE = "the inside value"
+    COUNTS = "expected counts, of which those that are tiny beside one may be lost"
+    MARGINALS = "the entries' expected counts, however tiny"
 
 
 class _Pass(NamedTuple):
@@ -84,21 +92,19 @@ class TableEngine:
                 case "count":
                     return self._count(given)
                 case "inside":
-                    return self._inside(given, self.compiled.weights, None)
+                    return self._inside(given, self.compiled.weights, _Wanted.VALUE).total
                 case "best":
                     return self._best(given)
         return None
 
-    def expected_counts(self, given: Given, weights: array[float] | None = None, are_tiny: bool = False) -> Counts:
-        """New `weights` are for all the facts. If even counts that `are_tiny` matter, nothing may underflow."""
-        weights = self.compiled.weights if weights is None else weights
-        listed = self.compiled.listed_entry_facts
-        uses = array("d", [0]) * len(weights), array("d", [0]) * (len(listed) + len(given.entries.facts))
+    def expected_counts(self, given: Given, weights: array[float] | None = None) -> Counts:
+        """New `weights` are for all the facts."""
+        weights, listed = weights or self.compiled.weights, self.compiled.listed_entry_facts
         with self._lock:
-            total = self._inside(given, weights, uses, are_tiny)
-        for fact, count in zip(listed, uses[1], strict=False):
-            uses[0][fact] += count
-        return Counts(total, uses[0], uses[1][len(listed) :])
+            total, of_facts, of_entries = self._inside(given, weights, _Wanted.COUNTS)
+        for fact, count in zip(listed, of_entries, strict=False):
+            of_facts[fact] += count
+        return Counts(total, of_facts, of_entries[len(listed) :])
 
     def reweighed(self, listed: array[float]) -> array[float]:
         """The weights of all the facts, given new ones for the listed. The same array must keep the same weights."""
@@ -118,10 +124,11 @@ class TableEngine:
 
     def marginals(self, given: Given, facts: Collection[Term]) -> list[Weight]:
         """Inside times outside, for some of a lattice's arcs."""
-        places = {fact: place for place, fact in enumerate(given.entries.facts)}
+        places = {fact: place for place, fact in enumerate(given.entries.facts, len(self.compiled.listed_entry_facts))}
         if not all(fact in places for fact in facts):
             raise Declined("the tables keep no outside values for these arcs")
-        total, _, counts = self.expected_counts(given, are_tiny=True)
+        with self._lock:
+            total, _, counts = self._inside(given, self.compiled.weights, _Wanted.MARGINALS)
         return [total.times(Weight(counts[places[fact]])) for fact in facts]
 
     def excerpt(self, given: Given, slack: float) -> Excerpt:
@@ -158,36 +165,28 @@ class TableEngine:
         request = self._read(given, 0, wants_forest=False)
         return Weight(request.mantissa, request.exponent) if request.mantissa else None
 
-    def _inside(
-        self,
-        given: Given,
-        weights: array[float],
-        uses: tuple[array[float], array[float]] | None,
-        is_exact: bool = False,
-    ) -> Weight:
+    def _inside(self, given: Given, weights: array[float], wanted: _Wanted) -> Counts:
         """With plain doubles if they will do, and else with a scale for each level."""
         if self._largest[0] is not weights:
             self._largest = weights, max(weights, default=0)
-        can_lose = not is_exact and max(self._largest[1], *given.entries.weights, 0) <= 1
-        may_underflow = can_lose and not self.compiled.tests_weighed_items
+        are_small = max(self._largest[1], *given.entries.weights, 0) <= 1
+        may_underflow = are_small and wanted is not _Wanted.MARGINALS and not self.compiled.tests_weighed_items
         for is_scaled in (False, True):
-            for has_outside in (True,) if uses else (False, True):
-                if has_outside:  # without `uses`, only to see whether what has underflowed could matter
-                    counts = uses or (
-                        array("d", weights),
-                        array("d", [0]) * (len(given.entries.rows) // bridge.ENTRY_WORDS),
-                    )
-                    for each in counts:
-                        each[:] = array("d", [0]) * len(each)
+            # Where only the value is wanted, outside values serve to show that what has underflowed is negligible.
+            for has_outside in (False, True) if wanted is _Wanted.VALUE else (True,):
+                uses = _NO_COUNTS, _NO_COUNTS
+                if has_outside:
+                    facts = 0 if wanted is _Wanted.MARGINALS else max(1, len(weights))
+                    uses = _zeros(facts), _zeros(len(given.entries.rows) // bridge.ENTRY_WORDS)
                 try:
-                    way = _Pass("INSIDE", is_scaled, has_outside)
-                    filled = self._fill(given, way, weights, counts if has_outside else None, may_underflow)
+                    filled = self._fill(given, _Pass("INSIDE", is_scaled, has_outside), weights, uses, may_underflow)
                 except _OutOfRange as stop:
                     if stop.status == bridge.DOUBTFUL:
                         continue
                     break
                 mantissa, exponent = math.frexp(filled.mantissa)
-                return Weight(mantissa, exponent + filled.exponent if mantissa else 0.0)
+                del uses[0][len(weights) :]
+                return Counts(Weight(mantissa, exponent + filled.exponent if mantissa else 0.0), *uses)
         raise Declined(_DECLINED[bridge.OUT_OF_RANGE])
 
     def _fill_costs(self, given: Given) -> float:
@@ -202,7 +201,7 @@ class TableEngine:
         given: Given,
         way: _Pass,
         values: array[float],
-        uses: tuple[array[float], array[float]] | None = None,
+        uses: tuple[array[float], array[float]] = (_NO_COUNTS, _NO_COUNTS),
         may_underflow: bool = False,
     ) -> bridge.Sentence:
         library, entries, is_best = self._library(way), given.entries, way.semiring == "BEST"
@@ -223,7 +222,7 @@ class TableEngine:
             address(entries.rows),
             address(values),
             address(state.entry_values),
-            *(map(address, uses) if uses else (None, None)),
+            *(address(each) if each else None for each in uses),
             given.sentence.last,
             len(entries.words),
             len(state.entry_values),
@@ -266,6 +265,10 @@ class TableEngine:
                 raise Declined(error.cause) from None
             self._libraries[way].dg_new_tables.restype = c_void_p
         return self._libraries[way]
+
+
+def _zeros(count: int) -> array[float]:
+    return array("d", [0]) * count
 
 
 class _OutOfRange(Declined):

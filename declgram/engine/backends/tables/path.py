@@ -54,16 +54,26 @@ class TablePath:
         self._engines: dict[tuple[Shape, int], TableEngine | str] = {}
 
     @cached_property
-    def is_ready(self) -> bool:
+    def _usual(self) -> TableEngine | str | None:
+        """What the cache had from the start for the usual sentence."""
+        return self._recalled(Shape.CHAIN if self._sink is None else Shape.SINK, 1)
+
+    @cached_property
+    def _takes_all(self) -> bool:
         """Whether even the first and shortest sentence is meant for the tables."""
         if self._backend == "auto":
-            return self._recalled(Shape.CHAIN if self._sink is None else Shape.SINK, 1) is not None
+            return self._usual is not None
         return self._backend == "tables" or self._has_many_facts
+
+    @property
+    def is_ready(self) -> bool:
+        """If so, the grammar is known to be sound, and the general path need not start until it is asked for."""
+        return self._takes_all and not isinstance(self._usual, str | None)
 
     @property
     def condition(self) -> str:
         """Which sentences take the tables, if the rules allow them."""
-        if self.is_ready:
+        if self._takes_all:
             return ""
         if self._backend != "auto":
             return f"for sentences of {MANY_WORDS} words or more"
@@ -100,7 +110,7 @@ class TablePath:
         return engine
 
     def _pays(self, words: int) -> bool:
-        if self.is_ready:
+        if self._takes_all:
             return True
         if self._backend != "auto":
             return words >= MANY_WORDS

@@ -51,7 +51,7 @@ INLINE void visit_values(Turn *turn, Visit visit, bool is_filter, double *values
 }
 
 /* Visits the cycle's labels of one table, in all its cells of the present time. */
-static void visit_labels(Turn *turn, Word operation, Visit visit)
+INLINE void visit_labels(Turn *turn, Word operation, Visit visit)
 {
     Tables *t = turn->t;
     Word table = t->grammar.operations[operation].subject;
@@ -75,10 +75,16 @@ static void visit_labels(Turn *turn, Word operation, Visit visit)
             turn->cells += rows * length * (run->end - run->first);
             continue;
         }
-        for (double *row = t->values + first; rows--; row += row_size)
-            for (const Settling *each = t->settling.at + run->first; each != t->settling.at + run->end; each++)
-                visit_values(turn, visit, spec->is_filter, row + each->label * length, row + each->next * length,
-                             length);
+        const Settling *labels = t->settling.at + run->first, *end = t->settling.at + run->end;
+        for (double *row = t->values + first; rows--; row += row_size) {
+            Turn own = *turn; /* a copy can stay in registers */
+            for (const Settling *each = labels; each != end; each++)
+                if (length == 1) visit_values(&own, visit, spec->is_filter, row + each->label, row + each->next, 1);
+                else
+                    visit_values(&own, visit, spec->is_filter, row + each->label * length, row + each->next * length,
+                                 length);
+            *turn = own;
+        }
     }
 }
 
@@ -92,7 +98,7 @@ static void run_kernel(Turn *turn, Word operation)
     spend(&t->guard, run->end - run->first);
 }
 
-static void visit_cycle(Turn *turn, const Operation *cycle, Visit visit)
+INLINE void visit_cycle(Turn *turn, const Operation *cycle, Visit visit)
 {
     turn->base = 0;
     for (Word i = cycle->first; i < cycle->end; i++)
@@ -150,15 +156,18 @@ static void cycle_backwards(Turn *turn, const Operation *cycle)
     size_t enough = begin_cycle(turn, cycle);
     if (!enough) return;
     memset(t->bases.at, 0, turn->cells * sizeof *t->bases.at);
-    for (size_t round = 0;; round++) {
-        turn->changed = false;
-        visit_cycle(turn, cycle, HAND_DOWN);
-        if (!turn->changed) break;
+    turn->changed = true;
+    for (size_t round = 0; turn->changed; round++) {
         if (round > enough + 4 * MOST_EXTRA_ROUNDS) stop(&t->guard, UNSETTLED);
-        for (Word i = cycle->first; i < cycle->end; i++)
-            if (t->grammar.operations[i].kind != SETTLE) run_kernel(turn, i);
+        turn->changed = false, turn->base = 0;
+        for (Word i = cycle->end; i-- > cycle->first;) {
+            if (t->grammar.operations[i].kind == SETTLE) visit_labels(turn, i, HAND_DOWN);
+            else run_kernel(turn, i);
+        }
     }
-    visit_cycle(turn, cycle, RESTORE);
+    turn->base = 0;
+    for (Word i = cycle->end; i-- > cycle->first;)
+        if (t->grammar.operations[i].kind == SETTLE) visit_labels(turn, i, RESTORE);
 }
 
 static void block_backwards(Tables *t, Word block, KernelFunction *const *kernels, const long *times)

@@ -1,7 +1,7 @@
 /* Finds the labels and combinations that a sentence can use, and arranges them in runs for the emitted loops. */
 #include "tables.h"
 
-enum { UNSEEN, DERIVED, NEEDED };
+enum { UNSEEN, AWAITED, DERIVED, NEEDED };
 
 static Word label_total(const Tables *t)
 {
@@ -10,63 +10,91 @@ static Word label_total(const Tables *t)
 
 static bool is_application(const Operation *operation) { return operation->kind <= APPLY_IN_CYCLE; }
 
+/* The label that a combination reads and that the fewest others do. It is the likeliest to be missing. */
+static Word rarest_label(const Tables *t, Word combination)
+{
+    const Word *labels = combination_at(t, combination), *readers = t->numbers.at;
+    Word rarest = labels[1];
+    for (Word k = 2; k <= t->read_counts.at[combination]; k++)
+        if (readers[labels[k]] < readers[rarest]) rarest = labels[k];
+    return rarest;
+}
+
 void index_grammar(Tables *t)
 {
     const Grammar *grammar = &t->grammar;
     ZEROED(&t->guard, t->read_counts, grammar->combination_count);
-    ZEROED(&t->guard, t->first_reader, label_total(t) + 2);
-    for (const Operation *each = grammar->operations; each < grammar->operations + grammar->operation_count; each++) {
-        if (!is_application(each)) continue;
-        const RuleSpec *rule = &table_plan.rules[each->subject];
-        memset(t->read_counts.at + each->first, (int)(rule->operands + rule->inputs), each->end - each->first);
-    }
-    /* A counting sort: each list's start is pushed up to its end as it is filled. */
-    Word *starts = t->first_reader.at + 1;
-    for (Word i = 0; i < grammar->combination_count; i++) {
-        if (!t->read_counts.at[i]) PUSH(&t->guard, t->axioms, i);
-        for (Word k = 1; k <= t->read_counts.at[i]; k++) starts[combination_at(t, i)[k] + 1]++;
-    }
-    for (Word label = 0; label < label_total(t); label++) starts[label + 1] += starts[label];
-    ZEROED(&t->guard, t->readers, starts[label_total(t)]);
-    for (Word i = 0; i < grammar->combination_count; i++)
-        for (Word k = 1; k <= t->read_counts.at[i]; k++) t->readers.at[starts[combination_at(t, i)[k]]++] = i;
-
-    ZEROED(&t->guard, t->missing, grammar->combination_count);
     ZEROED(&t->guard, t->next_source, grammar->combination_count);
     ZEROED(&t->guard, t->first_source, label_total(t));
     ZEROED(&t->guard, t->numbers, label_total(t));
     ZEROED(&t->guard, t->spares, label_total(t));
     RESERVE(&t->guard, t->pending, label_total(t));
+    for (const Operation *each = grammar->operations; each < grammar->operations + grammar->operation_count; each++) {
+        if (!is_application(each)) continue;
+        const RuleSpec *rule = &table_plan.rules[each->subject];
+        memset(t->read_counts.at + each->first, (int)(rule->operands + rule->inputs), each->end - each->first);
+    }
+    for (Word i = 0; i < grammar->combination_count; i++)
+        for (Word k = 1; k <= t->read_counts.at[i]; k++) t->numbers.at[combination_at(t, i)[k]]++;
+
+    /* A counting sort: each list's start is pushed up to its end as it is filled. */
+    ZEROED(&t->guard, t->first_reader, label_total(t) + 2);
+    Word *starts = t->first_reader.at + 1;
+    for (Word i = 0; i < grammar->combination_count; i++) {
+        if (t->read_counts.at[i]) starts[rarest_label(t, i) + 1]++;
+        else PUSH(&t->guard, t->axioms, i);
+    }
+    for (Word label = 0; label < label_total(t); label++) starts[label + 1] += starts[label];
+    ZEROED(&t->guard, t->readers, starts[label_total(t)]);
+    for (Word i = 0; i < grammar->combination_count; i++)
+        if (t->read_counts.at[i]) t->readers.at[starts[rarest_label(t, i)]++] = i;
+}
+
+/* Each label heads a list of combinations: until it is derived those that wait for it, and then those that give it. */
+INLINE void link_to(Tables *t, Word label, Word combination)
+{
+    t->next_source.at[combination] = t->first_source.at[label];
+    t->first_source.at[label] = combination;
 }
 
 INLINE void derive(Tables *t, Word label)
 {
-    if (t->states.at[label] != UNSEEN) return;
+    if (t->states.at[label] >= DERIVED) return;
+    t->spares.at[label] = t->states.at[label] == AWAITED ? t->first_source.at[label] : NONE; /* the waiting ones */
     t->states.at[label] = DERIVED;
     t->first_source.at[label] = NONE;
     t->pending.at[t->pending.count++] = label;
 }
 
-INLINE void apply(Tables *t, Word combination)
+INLINE void try_combination(Tables *t, Word combination)
 {
-    Word label = combination_at(t, combination)[0];
-    derive(t, label);
-    t->next_source.at[combination] = t->first_source.at[label];
-    t->first_source.at[label] = combination;
+    const Word *labels = combination_at(t, combination);
+    for (Word k = 1; k <= t->read_counts.at[combination]; k++) {
+        uint8_t *state = &t->states.at[labels[k]];
+        if (*state >= DERIVED) continue;
+        if (*state == UNSEEN) *state = AWAITED, t->first_source.at[labels[k]] = NONE;
+        link_to(t, labels[k], combination);
+        return;
+    }
+    derive(t, labels[0]);
+    link_to(t, labels[0], combination);
 }
 
 /* Upwards from the inputs, with no regard to positions; and then downwards from the root. */
 static void find_live_labels(Tables *t)
 {
     const Sentence *sentence = t->sentence;
-    memcpy(t->missing.at, t->read_counts.at, t->missing.count);
     for (Word i = 0; i < sentence->word_count; i++) derive(t, sentence->words[i]);
     for (Word i = 0; i < sentence->entry_count; i++) derive(t, (Word)sentence->entries[i].label);
-    for (size_t i = 0; i < t->axioms.count; i++) apply(t, t->axioms.at[i]);
+    for (size_t i = 0; i < t->axioms.count; i++) try_combination(t, t->axioms.at[i]);
     while (t->pending.count) {
         Word label = POP(t->pending);
         for (Word i = t->first_reader.at[label]; i < t->first_reader.at[label + 1]; i++)
-            if (!--t->missing.at[t->readers.at[i]]) apply(t, t->readers.at[i]);
+            try_combination(t, t->readers.at[i]);
+        for (Word waiting = t->spares.at[label], next; waiting != NONE; waiting = next) {
+            next = t->next_source.at[waiting];
+            try_combination(t, waiting);
+        }
     }
 
     Word root = t->grammar.first_label[table_plan.table_count - 1];
@@ -95,7 +123,10 @@ static void number_labels(Tables *t)
         uint8_t wanted = source < table_plan.table_count ? NEEDED : DERIVED; /* every entry needs a number */
         t->first_original.at[source] = (Word)t->originals.count;
         for (Word label = grammar->first_label[source]; label < grammar->first_label[source + 1]; label++) {
-            if (t->states.at[label] < wanted) continue;
+            uint64_t eight; /* most of a lexicon is unseen, so its states are skipped eight at a time */
+            memcpy(&eight, t->states.at + label, sizeof eight);
+            if (!eight) label += 7;
+            if (!eight || t->states.at[label] < wanted) continue;
             t->numbers.at[label] = t->label_counts.at[source]++;
             PUSH(&t->guard, t->originals, label);
         }
@@ -175,7 +206,7 @@ void prepare_runs(Tables *t)
     const Grammar *grammar = &t->grammar;
     if (t->has_runs && !grammar->is_sparse) return;
     t->has_ways = false;
-    ZEROED(&t->guard, t->states, label_total(t));
+    ZEROED(&t->guard, t->states, label_total(t) + 8);
     ZEROED(&t->guard, t->live, grammar->combination_count / 64 + 1);
     if (grammar->is_sparse) {
         find_live_labels(t);

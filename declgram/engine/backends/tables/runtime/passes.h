@@ -158,7 +158,7 @@ static void run_backwards(Tables *t, double *root)
     ZEROED(&t->guard, t->uses, t->use_count);
     root[t->to_outside] = 1 / *root;
     backwards(t, t->last);
-    count_facts(t);
+    if (t->sentence->fact_uses) count_facts(t);
     if (fetestexcept(FE_OVERFLOW) || (fetestexcept(FE_UNDERFLOW) && !underflow_is_negligible(t)))
         stop(&t->guard, OUT_OF_RANGE);
 }

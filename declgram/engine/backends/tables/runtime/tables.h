@@ -147,9 +147,9 @@ struct Tables {
     Sentence *sentence;
     long last;
 
-    /* For each label of the grammar, the combinations that read it. */
+    /* For each label of the grammar, the combinations of which it is the rarest. */
     Words first_reader, readers, axioms;
-    VECTOR(uint8_t) read_counts, missing, states;
+    VECTOR(uint8_t) read_counts, states;
     Words first_source, next_source, pending;
     VECTOR(uint64_t) live;
 
