@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from declgram.engine.backends.choice import COMPILING, start_engine
 from declgram.engine.backends.engine import Declined, Deduction, Engine
+from declgram.engine.backends.sparse import SparseTrial, is_worth_a_trial
 from declgram.engine.backends.tables.path import TablePath
 from declgram.engine.forest.weight import Weight
 from declgram.engine.language.program import Program
@@ -23,11 +24,7 @@ from declgram.limits import Limits
 from declgram.machine import megabytes_available
 
 if TYPE_CHECKING:
-    from declgram.engine.backends.sparse import SparseTrial
     from declgram.engine.backends.tables.engine import Given, TableEngine
-
-# From how many words on a sentence is tried with demand: if tables would take quadratic time, and if more or none.
-LONG_FOR_QUADRATIC, LONG = 4_000, 256
 
 
 class Deducer:
@@ -75,14 +72,16 @@ class Deducer:
             self._note_time(started)
         return deduction
 
-    def deduce_if_sparse(self, facts: Mapping[Term, float], degree: int | None) -> Deduction | None:
-        """The forest of a long sentence that needs few items. `degree` tells how the work grows on tables, if any."""
-        if not self._rewrites or not isinstance(facts, SentenceFacts) or degree in (0, 1):
+    def deduce_if_sparse(self, facts: Mapping[Term, float], tables: TableEngine | None) -> Deduction | None:
+        """The forest of a long sentence that needs few items."""
+        if not self._rewrites or not isinstance(facts, SentenceFacts):
             return None
-        if len(facts.words) < (LONG_FOR_QUADRATIC if degree == 2 else LONG):
+        if not is_worth_a_trial(
+            words := len(facts.words), self._program.facts.size, tables.compiled.work if tables else None
+        ):
             return None
         with self._lock:
-            return self._sparse.deduce(facts.listed, len(facts.words), as_written_too=degree is not None)
+            return self._sparse.deduce(facts.listed, words, as_written_too=tables is not None)
 
     def fold(self, facts: Mapping[Term, float], semiring: str) -> Weight | None:
         """The general path's value, if it can be had without a forest. For `boolean`, that of `best`."""
@@ -119,8 +118,6 @@ class Deducer:
 
     @cached_property
     def _sparse(self) -> SparseTrial:
-        from declgram.engine.backends.sparse import SparseTrial
-
         return SparseTrial(self._program, self._backend, self.limits)
 
     def _note_time(self, started: float) -> None:

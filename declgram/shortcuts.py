@@ -30,7 +30,7 @@ class Shortcuts:
             self.tables = deducer.tables_for(facts)
         except Declined as reason:
             self.why_general = str(reason)
-        self.sparse: Deduction | None = deducer.deduce_if_sparse(facts, self.tables and self.tables[0].compiled.degree)
+        self.sparse: Deduction | None = deducer.deduce_if_sparse(facts, self.tables[0] if self.tables else None)
         if self.sparse:
             self.tables, self.why_general = None, "the sentence is long, and its derivations need few of its spans"
 

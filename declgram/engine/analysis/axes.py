@@ -7,7 +7,7 @@ from itertools import combinations
 from typing import TypeAlias
 
 from declgram.engine.analysis.linear import Linear, System, equal
-from declgram.engine.analysis.recurrence import MAX_AXES, NotTabular
+from declgram.engine.analysis.recurrence import MAX_AXES, NotTabular, name_as_written
 from declgram.engine.graphs import Classes
 from declgram.engine.language.goals import Call, Goal, Primitive, goal_variables
 from declgram.engine.language.program import Program, Rule
@@ -91,12 +91,10 @@ class Axes:
         self._read_facts({predicate_of(term) for rule in rules for term in literals_of(rule, program)})
 
         sentence = self._tied[_SENTENCE_ARGUMENTS[0]]
-        for member, reason in self._misuses:
-            if self._tied[member] == sentence:
-                raise reason
+        # Why what is tied to the sentence's positions cannot be axes, if it cannot.
+        self.obstacle = next((reason for member, reason in self._misuses if self._tied[member] == sentence), None)
         found = self._classes(self._stepped) & self._classes(m for m, n in self._constants if abs(n) >= _WORTH_AN_AXIS)
         found -= self._classes([*self._opaque, *(member for member, _ in self._misuses)])
-        self.has_counters = counters and bool(found - {sentence})
         self._axes = {sentence, *(found if counters else ())}
         # Whether an answer could change if the positions were numbered otherwise.
         numbered = [*self._stepped, *self._opaque, *(member for member, _ in self._constants)]
@@ -146,7 +144,8 @@ class Axes:
         if isinstance(value, int) and abs(value) <= _LARGEST:
             self._constants.append((member, value))
         else:
-            cause = f"argument {member[1] + 1} of {member[0]} is a position, but {source} gives it {abbreviate(value)}"
+            name = Predicate(name_as_written(member[0]), member[0].arity)
+            cause = f"argument {member[1] + 1} of {name} is a position, but {source} gives it {abbreviate(value)}"
             self._misuses.append((member, NotTabular(cause, "Give that case a predicate of its own.")))
 
     def _read_facts(self, predicates: Iterable[Predicate]) -> None:

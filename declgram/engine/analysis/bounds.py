@@ -2,7 +2,8 @@
 
 This is abstract interpretation over differences (Mine 2001, "A new numerical abstract domain based on difference-bound
 matrices"). Each difference between two axes, zero and `LAST` gets a lower bound. The bounds start from the inputs and
-fall until every rule keeps them; one that keeps falling is given up, and then sought once more from the others.
+fall until every rule keeps them. One that keeps falling jumps to the next number that the program mentions, and
+past the last it is given up. At the end, each is sought once more from the others.
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ from declgram.engine.terms import arguments
 
 Floors: TypeAlias = dict[Linear, float]  # a lower bound for each difference
 
-_PATIENCE = 4  # how often a bound may fall before it is given up
+_PATIENCE = 4  # how often a bound may fall before it jumps
 _NARROWINGS = 3
 
 
@@ -97,6 +98,11 @@ class Bounds:
                     raise NotTabular(cause, f"Add a condition such as position({variable}).")
 
     def _widen(self, recurrences: Sequence[Recurrence]) -> None:
+        written = [
+            *(form for known in self._of.values() for form in known),
+            *(f for each in recurrences for f in each.constraints),
+        ]
+        stops = {-form.constant + nudge for form in written for nudge in (-1, 0)}
         floors: dict[Relation, Floors] = {}
         falls = Counter[tuple[Relation, Linear]]()
         changed = True
@@ -107,12 +113,19 @@ class Bounds:
                 for form, floor in self.floors(each.conclusion, each).items():
                     if floor < own.setdefault(form, math.inf):
                         falls[relation, form] += 1
-                        own[form], changed = floor if falls[relation, form] <= _PATIENCE else -math.inf, True
+                        stop = max((each for each in stops if each <= floor), default=-math.inf)
+                        own[form], changed = floor if falls[relation, form] <= _PATIENCE else stop, True
                 self._of[relation] = _as_system(own)
 
 
 def _differences(relation: Relation) -> list[Linear]:
-    return [a - b for a, b in permutations([Linear(), Linear.of(LAST), *relation.axes], 2)]
+    last = Linear.of(LAST)
+    # An axis may also be a difference of positions; and one of a computed input may be a sum of several.
+    reaches = (last * times + each * sign for each in relation.axes for sign in (1, -1) for times in (1, 2, 8))
+    wider = (
+        reaches if relation.computation else (last + each for each in relation.axes if not all(relation.is_position))
+    )
+    return [*(a - b for a, b in permutations([Linear(), last, *relation.axes], 2)), *wider]
 
 
 def _lowest(all_floors: Sequence[Mapping[Linear, float]]) -> Floors:

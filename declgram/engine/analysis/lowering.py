@@ -27,7 +27,9 @@ from declgram.engine.analysis.recurrence import (
     Role,
     axis,
     label_variables,
+    name_as_written,
 )
+from declgram.engine.analysis.variants import with_variants
 from declgram.engine.graphs import reachable
 from declgram.engine.language.goals import COMPARISONS, Call, Goal, Primitive, goal_variables, map_terms, show_goal
 from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule
@@ -53,9 +55,12 @@ def lower(program: Program, shape: Shape, counters: bool) -> Lowered:
         raise NotTabular("the grammar has `word`, `position` or `sentence` facts of its own")
     _check_program(program)
     rules = [_with_own_names(rule) for rule in program.rules]
+    if (axes := Axes(program, rules, counters=False)).obstacle:
+        program = with_variants(replace(program, rules=rules), axes)
+        rules = [_with_own_names(rule) for rule in program.rules]
     lowering = _Lowering(program, rules, shape, counters)
-    is_tabled = {rule.name: lowering.relation(predicate_of(rule.conclusion)).has_table for rule in rules}
-    recurrences = [lowering.recurrence(rule) for rule in rules if is_tabled[rule.name]]
+    tabled = [rule for rule in rules if lowering.relation(predicate_of(rule.conclusion)).has_table]
+    recurrences = [lowering.recurrence(rule) for rule in tabled]
     if not any(each.conclusion.axes for each in recurrences):
         raise NotTabular("no item has a position for an argument")
     for refusal in program.refusals:
@@ -68,7 +73,7 @@ def lower(program: Program, shape: Shape, counters: bool) -> Lowered:
         labels = (Var("Result"),) if goal.predicate == GOALS[1] and not goal.axes else ()
         antecedent = Atom(goal, labels, (Linear.of("Result"),) * len(goal.axes), weighed=True, child=0)
         recurrences.append(Recurrence(ROOT_RULE_NAME, Atom(root, ()), (antecedent,), ()))
-    return Lowered(recurrences, root, [rule for rule in rules if not is_tabled[rule.name]], lowering.axes)
+    return Lowered(recurrences, root, [rule for rule in rules if rule not in tabled], lowering.axes)
 
 
 def _check_program(program: Program) -> None:
@@ -114,6 +119,8 @@ class _Lowering:
         self._program = program
         self._shape = shape
         self.axes = Axes(program, rules, counters)
+        if self.axes.obstacle:
+            raise self.axes.obstacle
         self._weighed = reachable(GOALS, antecedents)
         self._relations: dict[Predicate, Relation] = {}
 
@@ -121,7 +128,7 @@ class _Lowering:
         if predicate not in self._relations:
             places = self.axes.places(predicate)
             self._relations[predicate] = Relation(
-                predicate.name,
+                name_as_written(predicate),
                 self._role(predicate),
                 predicate,
                 places,

@@ -18,6 +18,7 @@ from declgram.engine.language.goals import Body, show_goal
 from declgram.engine.terms import Predicate, Term, Var, show, variables
 
 MAX_AXES = 6  # as in the C runtime
+VARIANT_MARK = "\0"  # between the name of a predicate and which variant of it is meant
 
 
 class NotTabular(Exception):
@@ -64,6 +65,10 @@ class Relation:
     @property
     def axes(self) -> tuple[Linear, ...]:
         return tuple(Linear.of(axis(number)) for number in range(len(self.is_position)))
+
+
+def name_as_written(predicate: Predicate) -> str:
+    return predicate.name.partition(VARIANT_MARK)[0]
 
 
 def axis(number: int) -> str:

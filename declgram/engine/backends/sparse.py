@@ -6,7 +6,8 @@ the general path with demand, and with room for only so many items a word. If th
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,7 +16,6 @@ from declgram.engine.backends.engine import Deduction, Engine
 from declgram.engine.language.program import Program
 from declgram.engine.planner import make_plan
 from declgram.engine.planner.traits import Traits
-from declgram.engine.rewrite.demand import with_demand
 from declgram.engine.terms import Term
 from declgram.errors import DeclgramError
 from declgram.limits import Limits
@@ -24,6 +24,17 @@ _ITEMS_PER_WORD = 64, 256  # at least and at most; between these, one for each o
 _BYTES_PER_ITEM = 500  # rules that need few items may yet take very many steps
 _ITEMS_PER_FACT = 8  # for what follows from the grammar alone
 _RETRY_AT = 4  # after a failure, the same way is tried only on a sentence so many times as long
+
+_SHORT, _LONG, _VERY_LONG = 24, 256, 2_000  # words
+_MANY_STEPS, _STEPS_PER_FACT = 1e8, 1e5  # a trial costs little beside so many on tables
+
+
+def is_worth_a_trial(words: int, facts: int, work: Sequence[tuple[float, int]] | None) -> bool:
+    """`work` is that of the tables, if there are any: for each rule a factor, and a power of the length."""
+    if work is None or words < _SHORT:
+        return words >= _LONG
+    steps = sum(factor * math.pow(words, power) / math.factorial(power) for factor, power in work if power > 1)
+    return steps >= max(_MANY_STEPS, _STEPS_PER_FACT * facts) or (steps > 0 and words >= _VERY_LONG)
 
 
 class SparseTrial:
@@ -37,6 +48,8 @@ class SparseTrial:
     @cached_property
     def _with_demand(self) -> list[Program]:
         """From the left, and from the right."""
+        from declgram.engine.rewrite.demand import with_demand
+
         return list(filter(None, (with_demand(self._program, from_the_right) for from_the_right in (False, True))))
 
     def deduce(self, facts: Mapping[Term, float], words: int, as_written_too: bool) -> Deduction | None:

@@ -80,7 +80,9 @@ class Compiled(NamedTuple):
     rule_names: list[str]
     most_children: int
 
-    degree: int  # the power of the sentence's length by which the work grows
+    work: list[
+        tuple[float, int]
+    ]  # for each rule, the combinations that it tries at a point, and its power of the length
     uses_numbers: bool  # whether an answer could change if the positions were numbered otherwise
     tests_weighed_items: bool  # whether a condition looks at an item that has a weight
     depth: int  # of the deepest item

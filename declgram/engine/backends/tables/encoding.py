@@ -22,7 +22,7 @@ from declgram.engine.analysis.bounds import Bounds
 from declgram.engine.analysis.costs import degree
 from declgram.engine.analysis.linear import LAST
 from declgram.engine.analysis.lowering import Lowered
-from declgram.engine.analysis.recurrence import MAX_AXES, Recurrence, Relation, Role, axis
+from declgram.engine.analysis.recurrence import MAX_AXES, Recurrence, Relation, Role, axis, name_as_written
 from declgram.engine.backends.tables.compiled import Compiled, Input, StoredLabels
 from declgram.engine.forest.costs import cost_of
 from declgram.engine.ir.label_order import Cycle, Run
@@ -85,10 +85,13 @@ def encode(
         tells_words_apart=tells_words_apart(recurrences),
         orders_words=orders_words(written),
         labels=StoredLabels(label for each in encoder.first_label if each for label in labels[each]),
-        items=[(_name_as_written(table.relation), table.relation.axis_places) for table in loops.tables],
+        items=[(_item_name(table.relation), table.relation.axis_places) for table in loops.tables],
         rule_names=[each.name for each in recurrences],
         most_children=max(len(rule.antecedents) + (rule.weight is not None) for rule in written.rules) or 1,
-        degree=max(degree(each, bounds.of_steps(each)) for each in recurrences),
+        work=[
+            (len(own) / len({each.inputs for each in own}), degree(rule, bounds.of_steps(rule)))
+            for rule, own in specialised.combinations.items()
+        ],
         uses_numbers=lowered.axes.uses_numbers,
         tests_weighed_items=any(map(_tests_weighed_items, recurrences)),
         depth=specialised.depth,
@@ -96,8 +99,8 @@ def encode(
     )
 
 
-def _name_as_written(relation: Relation) -> str:
-    return relation.predicate.name if relation.predicate else relation.name
+def _item_name(relation: Relation) -> str:
+    return name_as_written(relation.predicate) if relation.predicate else relation.name
 
 
 def _is_listed(relation: Relation) -> bool:
