@@ -54,6 +54,7 @@ class Relation:
     is_position: tuple[bool, ...] = ()  # for each axis, whether it moves when the words are shifted
     is_filter: bool = False  # it only ever stands after `where`, so it has no weights
     is_words: bool = False  # it has one fact at each position, of weight one
+    is_single: bool = False  # its facts are listed, and there is one at each point of a range
     is_index: bool = False  # it has at most one fact at each point, whose label is that point
     case: System = ()
     computation: Computation | None = field(default=None, repr=False)

@@ -45,7 +45,8 @@ class Probe(NamedTuple):
     input: int
     coordinates: tuple[Linear, ...]
     is_weighed: bool
-    is_words: bool  # then there is exactly one entry
+    is_words: bool
+    is_single: bool  # there is exactly one entry at each point
 
 
 class Loops(NamedTuple):
@@ -213,7 +214,9 @@ class _Builder:
         outer = variables_of(target.coordinates)
         free = [name for name in dict.fromkeys([*outer, *variables_of(known)]) if name not in given]
         return Loops(
-            _nest_with_lane(known, free, outer) if LANE in given else nest(known, free),
+            _nest_with_lane(known, free, free if recurrence.having(Role.INPUT) else outer)
+            if LANE in given
+            else nest(known, free),
             target,
             tuple(map(self._cell, recurrence.operands)),
             tuple(map(self._probe, recurrence.having(Role.INPUT))),
@@ -225,11 +228,17 @@ class _Builder:
 
     def _probe(self, atom: Atom) -> Probe:
         coordinates = tuple(atom.axes[number] for number in self._inputs[atom.relation])
-        return Probe(list(self._inputs).index(atom.relation), coordinates, atom.weighed, atom.relation.is_words)
+        return Probe(
+            list(self._inputs).index(atom.relation),
+            coordinates,
+            atom.weighed,
+            atom.relation.is_words,
+            atom.relation.is_single,
+        )
 
 
-def _nest_with_lane(known: System, free: list[str], of_target: list[str]) -> Nest:
-    """The sums run inside the loop over lanes, unless their bounds differ from lane to lane."""
-    outer = [name for name in free if name in of_target]
+def _nest_with_lane(known: System, free: list[str], outside: list[str]) -> Nest:
+    """The other variables run inside the loop over lanes, unless their bounds differ from lane to lane."""
+    outer = [name for name in free if name in outside]
     found = nest(known, [*outer, LANE, *free[len(outer) :]])
     return nest(known, [*free, LANE]) if any(each.mentions(LANE) for each in found.ranges) else found

@@ -21,6 +21,7 @@ from declgram.engine.graphs import components
 
 MAX_SWEEPS = 4  # within each other; as in the C runtime
 _MOST_TRIALS = 3_000  # of measures for one sweep
+_MOST_COMPARED = 4
 
 Times: TypeAlias = dict[Relation, Linear]
 
@@ -111,22 +112,33 @@ def _ordered(relations: list[Relation], dependences: list[Dependence], depth: in
     for component in components(relations, read_by):
         group = [relation for relation in relations if relation in component]
         inner = [each for each in dependences if each.read.relation in group and each.written.relation in group]
-        times = _measure(group, inner, not depth) if inner and depth < MAX_SWEEPS else None
-        if times is None:
-            steps.append(Block(group, inner))
-            continue
-        at_once = (each._replace(known=system([*each.known, *equal(each.delay(times), Linear())])) for each in inner)
-        steps.append(Sweep(times, _ordered(group, [each for each in at_once if is_possible(each.known)], depth + 1)))
+        sweep = _best_sweep(group, inner, depth) if inner and depth < MAX_SWEEPS else None
+        steps.append(sweep or Block(group, inner))
     return steps
 
 
-def _measure(relations: list[Relation], dependences: list[Dependence], is_outermost: bool) -> Times | None:
-    """A measure that no rule lowers, and that some rule can raise."""
+def _best_sweep(relations: list[Relation], dependences: list[Dependence], depth: int) -> Sweep | None:
+    """The first that needs no sweep within it, since all its cells of one time can be filled side by side."""
+    first = None
+    for times in islice(_measures(relations, dependences, not depth), _MOST_COMPARED):
+        at_once = (
+            each._replace(known=system([*each.known, *equal(each.delay(times), Linear())])) for each in dependences
+        )
+        sweep = Sweep(times, _ordered(relations, [each for each in at_once if is_possible(each.known)], depth + 1))
+        if depth or all(isinstance(each, Block) for each in sweep.body):
+            return sweep
+        first = first or sweep
+    return first
+
+
+def _measures(relations: list[Relation], dependences: list[Dependence], is_outermost: bool) -> Iterator[Times]:
+    """Those that no rule lowers, and that some rule can raise."""
     by_size = sorted(relations, key=lambda relation: relation.predicate is None)  # parts follow the items' lead
+    leads = set()
     for times in islice(_choices(by_size, dependences, {}, is_outermost), _MOST_TRIALS):
-        if times and any(_can_rise(each, times) for each in dependences):
-            return {relation: times[relation] for relation in relations}
-    return None
+        if times and times[by_size[0]].terms not in leads and any(_can_rise(each, times) for each in dependences):
+            leads.add(times[by_size[0]].terms)
+            yield {relation: times[relation] for relation in relations}
 
 
 def _can_rise(dependence: Dependence, times: Times) -> bool:
@@ -146,7 +158,7 @@ def _choices(
 
 
 def _candidates(relation: Relation, is_outermost: bool) -> list[Linear]:
-    """Widths and diagonals come first, since their cells can often be filled side by side, by vector instructions."""
+    """For a sweep within another, a single axis comes first: a width would only skew the table."""
     axes = relation.axes
     pairs = sorted(permutations(range(len(axes)), 2), key=lambda pair: pair[0] - pair[1])
     widths = [
@@ -154,7 +166,7 @@ def _candidates(relation: Relation, is_outermost: bool) -> list[Linear]:
     ]
     diagonals = [each for a, b in combinations(axes, 2) for each in (a + b, -a - b, b - a, a - b)]
     single = [*axes[::-1], *(-each for each in axes)]
-    found = [*widths, *diagonals, *single] if is_outermost or len(axes) > 2 else [*single, *widths]
+    found = [*widths, *single, *diagonals] if is_outermost or len(axes) > 2 else [*single, *widths]
     return [*dict.fromkeys(found), Linear()]
 
 

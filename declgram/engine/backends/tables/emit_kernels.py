@@ -85,6 +85,7 @@ class KernelWriter:
         ranges, outer = self._loops.nest.ranges, variables_of(self._loops.target.coordinates)
         depth = max((index + 1 for index, each in enumerate(ranges) if each.variable in outer), default=0)
         is_summed = not self._kernel.labels and not self._is_filter and depth < len(ranges)
+        is_summed &= self._probing_depth == len(ranges)
 
         def forwards(step: _Step) -> Iterator[str]:
             value = step.numbers.product([step.shared, step.weight, *self._factors(step).values()])
@@ -95,7 +96,7 @@ class KernelWriter:
 
         inner = self._at_point(forwards, is_backwards=False)
         if not is_summed:
-            return self._function("fill", ranges, inner)
+            return self._function("fill", ranges[: self._probing_depth], inner)
         if not self._loops.has_lanes:
             return self._function("fill", ranges[:depth], self._summed(ranges[depth:], inner, 1))
         lane = ranges[depth - 1]
@@ -136,7 +137,9 @@ class KernelWriter:
 
         if self._is_filter:
             return iter(())
-        return self._function("unfill", self._loops.nest.ranges, self._at_point(backwards, is_backwards=True))
+        return self._function(
+            "unfill", self._loops.nest.ranges[: self._probing_depth], self._at_point(backwards, is_backwards=True)
+        )
 
     def read(self) -> Iterator[str]:
         loops = self._kernel.read
@@ -200,12 +203,15 @@ class KernelWriter:
             at = ", ".join(map(self._names.form, probe.coordinates))
             if probe.is_words:
                 label = f"t->words.at[{at}]"
+            elif probe.is_single:
+                lines += ["{", f"const InputEntry *entry{number} = only_entry(t, {probe.input}, {at});"]
+                label = f"entry{number}->label"
             else:
                 lines.append(f"FOR_ENTRIES(entry{number}, t, {probe.input}, {len(probe.coordinates)}, {at}) {{")
                 label = f"entry{number}->label"
             count = f"t->label_counts.at[{len(self._program.tables) + probe.input}]"
             key = f"({key}) * {count} + {label}" if number else f"(size_t){label}"
-        return [*lines, f"size_t key = {key};", *inner, *"}" * len(lines)]
+        return [*lines, f"size_t key = {key};", *inner, *"}" * sum(not probe.is_words for probe in loops.probes)]
 
     def _cell(self, name: str, cell: Cell) -> list[str]:
         level, *others = map(self._names.form, cell.coordinates)
@@ -253,7 +259,7 @@ class KernelWriter:
                 )
             group += (_Place(f"t->entry_uses + entry{n}->number", False).add(numbers, "down * shared") for n in weighed)
         if not self._kernel.labels:
-            return self._probing(loops, [*lines, f"{numbers.type} shared = scale;", *group])
+            return self._probed([*lines, f"{numbers.type} shared = scale;", *group], "is_absent(weights[key])")
         head = ["size_t i = groups[group], end = groups[group + 1];", "const Word *labels = all_labels + i * COLUMNS;"]
         if self._driver is None:
             head.append(f"{numbers.type} shared = scale;")
@@ -266,7 +272,19 @@ class KernelWriter:
             head.append(f"{numbers.type} shared = {numbers.product(['scale', driver])};")
             head.append(f"if ({numbers.call('is_absent', 'shared')}) continue;")
         each_group = "for (Word group = keys[key]; group < keys[key + 1]; group++) {"
-        return self._probing(loops, [*lines, each_group, *head, *group, "}"])
+        return self._probed([*lines, each_group, *head, *group, "}"], "keys[key] == keys[key + 1]")
+
+    @property
+    def _probing_depth(self) -> int:
+        """Inputs are looked up outside the innermost loops if those do not move them."""
+        ranges, probes = self._loops.nest.ranges, self._loops.probes
+        moving = variables_of(form for probe in probes for form in probe.coordinates)
+        return max((index + 1 for index, each in enumerate(ranges) if each.variable in moving or not probes), default=0)
+
+    def _probed(self, inner: list[str], has_nothing: str) -> list[str]:
+        if ranges := self._loops.nest.ranges[self._probing_depth :]:
+            inner = [f"if (!({has_nothing})) {{", *self._nested(ranges, inner), "}"]
+        return self._probing(self._loops, inner)
 
     def _group(self, take: Callable[[_Step], Iterator[str]]) -> list[str]:
         """The steps of one group of combinations."""

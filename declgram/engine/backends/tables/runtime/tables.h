@@ -214,6 +214,13 @@ INLINE const Word *entries_at(const Tables *t, Word input, size_t count, const l
     return t->first_entry.at + box->first_cell + cell;
 }
 
+/* For an input that has one entry at each point of a range. */
+INLINE const InputEntry *only_entry(const Tables *t, Word input, long coordinate)
+{
+    const InputBox *box = &t->boxes.at[input];
+    return t->entries.at + ((long)t->first_entry.at[box->first_cell] - box->low[0] + coordinate);
+}
+
 #define FOR_ENTRIES(entry, t, input, count, ...)                                                                       \
     const Word *entry##_span = entries_at(t, input, count, (const long[]){__VA_ARGS__});                               \
     for (const InputEntry *entry = t->entries.at + entry##_span[0]; entry < t->entries.at + entry##_span[1]; entry++)
