@@ -82,6 +82,7 @@ class Proof:
         self._reweighings = reweighings
         self._shortcuts = shortcuts
         self._values: dict[str, Weight] = {}  # those that were found without a forest
+        self._count: int | float | None = None
         # Some work is done now, so that a limit or a bad weight is reported now.
         if shortcuts and wanted and (self._tabled(wanted) or self._folded(shortcuts, wanted)):
             return
@@ -160,8 +161,8 @@ class Proof:
 
     def count(self) -> int | float:
         """The exact number of derivations, or `math.inf`."""
-        if known := self._tabled("count"):
-            return known.mantissa if known.mantissa == math.inf else int(known.mantissa)
+        if self._tabled("count") and self._count is not None:
+            return self._count
         sweeps = PlainSweeps(self._context.limits) if 0 in self._forest.weights else self._deduction.sweeps
         with reporting(self._context.limits):
             return sweeps.count(self._forest)
@@ -283,19 +284,25 @@ class Proof:
         """Once the forest is there, it answers, so that derivations are made of the nodes of the chart."""
         if not self._shortcuts or not self._shortcuts.tables:
             return None
-        if "_forest" in vars(self):
+        if "_deduction" in vars(self):
             self._shortcuts.why_general = self._shortcuts.why_general or "the forest had been deduced already"
             return None
         return self._shortcuts.ask(question)
 
     def _tabled(self, semiring: str) -> Weight | None:
-        if semiring not in self._values and (value := self._ask(lambda engine, given: engine.value(given, semiring))):
+        """For `count`, the weight only tells whether there is a derivation, and `_count` has the number."""
+        if semiring == "count" and self._count is None:
+            self._count = self._ask(lambda engine, given: engine.count(given))
+            self._values |= {} if self._count is None else {semiring: Weight(float(self._count > 0))}
+        elif semiring not in self._values and (value := self._ask(lambda engine, given: engine.value(given, semiring))):
             self._values[semiring] = value
         return self._values.get(semiring)
 
     def _folded(self, shortcuts: Shortcuts, semiring: str) -> Weight | None:
-        if shortcuts.why_general and "_forest" not in vars(self) and (value := shortcuts.folded(semiring)):
+        if shortcuts.why_general and "_deduction" not in vars(self) and (value := shortcuts.folded(semiring)):
             self._values[semiring] = value
+            if semiring == "count":
+                self._count = math.inf if value.mantissa == math.inf else int(value.mantissa)
         return self._values.get(semiring)
 
     def _rankings(self) -> Iterator[tuple[Forest, Ranking, Callable[[Choice], bool]]]:

@@ -102,7 +102,19 @@ def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers(
         "DECLGRAM_RANDOM_PROGRAMS": "8",
     }
     names = ("api", "builtins", "language", "limits", "models", "random_programs", "semirings", "shortcuts")
-    files = [f"tests/test_{name}.py" for name in (*names, "native_runtime")]
-    command = [sys.executable, "-m", "pytest", "-x", "-q", "-s", "-p", "no:cacheprovider", "-k", "native", *files]
+    files = [f"tests/test_{name}.py" for name in (*names, "native_runtime", "tables_random")]
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        "-x",
+        "-q",
+        "-s",
+        "-p",
+        "no:cacheprovider",
+        "-k",
+        "native or tables_agree",
+        *files,
+    ]
     done = subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]

@@ -33,12 +33,17 @@ def random_program(seed):
     shapes = [USUAL[0], *rng.choices(USUAL, k=2), rng.choice(UNUSUAL if seed % 2 else USUAL)]
     lines = [f"r{i}: {shape.format(*rng.choices('pq', k=3))}." for i, shape in enumerate(shapes)]
     lines += [f"scan_{name}: lexical(A, W), word(W, I, J) --- {name}(A, I, J)." for name in "pq"]
-    lines += ["lattice_safe.", "accept: p(_, I, J) --- where sentence(I, J) goal.", "also: q(a, _, _) --- goal."]
+    lines += ["lattice_safe.", "accept: p(_, I, J) --- where sentence(I, J) goal."]
+    lines += ["also: q(a, _, _) --- goal."] * (seed % 2)
     for name, arity, count in (("pair", 3, 6), ("single", 2, 2), ("lexical", 2, 6)):
         for arguments in sorted({tuple(rng.choices("ab", k=arity)) for _ in range(count)}):
             scale = rng.choice([1, 1, 1e-150, 1e-300]) if seed % 3 == 0 else 1
             lines.append(f"{name}({', '.join(arguments)}) @ {rng.uniform(0.01, 0.1) * scale}.")
     return "\n".join(lines)
+
+
+def was_folded(proof):
+    return proof.path == "general" and "_deduction" not in vars(proof)
 
 
 def chain(words, first):
@@ -53,20 +58,24 @@ def test_native_folding_on_random_rules(write, compiler, seed):
         lattice = Lattice(chain(rng.choices("ab", k=length), 29), 29, 29 + length)  # across two blocks of positions
         expected = plain.prove(lattice)
         for semiring in ("inside", "best"):
-            found = fast.prove(lattice, semiring=semiring).log_value(semiring)
-            assert found == pytest.approx(expected.log_value(semiring), rel=1e-10)
+            proof = fast.prove(lattice, semiring=semiring)
+            assert proof.log_value(semiring) == pytest.approx(expected.log_value(semiring), rel=1e-10)
+            assert was_folded(proof) or seed % 2  # rules that run from left to right never need the forest
         assert fast.prove(lattice).count() == expected.count()
 
 
 @pytest.mark.parametrize("rules", ["cfg/cky", "cfg/bottom-up", "cfg/earley", "cfg/left-corner"])
-def test_native_marginals_of_arcs_into_a_loop(write, compiler, rules):
+def test_native_marginals_of_arcs_into_a_loop(write, compiler, monkeypatch, rules):
     grammar = write("g.pcfg", "S -> S S [0.3] | A [0.3] | 'a' [0.4]\nA -> S [0.2] | A S [0.1] | 'b' [0.7]")
     sink = ["position(0)", "word(a, 0, 0)", "word(b, 0, 0)"]
     fast, plain = (load_quietly(grammar, rules, backend=backend).with_facts(sink) for backend in ("native", "python"))
     for words in ("abba", "b", "aab"):
         exits = [(word, i, 0) for i, word in enumerate(words, 1)]
         lattice = Lattice([*chain(words, 1), *exits], 1, 0)
-        assert fast.log_marginals(lattice, exits) == pytest.approx(plain.log_marginals(lattice, exits), rel=1e-9)
+        expected = plain.log_marginals(lattice, exits)
+        if rules in ("cfg/cky", "cfg/bottom-up"):  # the others filter by the words, so they may need the forest
+            monkeypatch.setattr(fast, "prove", None)
+        assert fast.log_marginals(lattice, exits) == pytest.approx(expected, rel=1e-9)
 
 
 def test_marginals_are_prefix_probabilities(write, backend):

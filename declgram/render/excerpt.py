@@ -60,6 +60,7 @@ class Excerpt:
 
     def __init__(self, proof: Proof, derivations: Sequence[Derivation], room: Room, dead_ends: bool) -> None:
         chart = proof.chart()
+        derivations = proof.analyses(len(derivations)) if derivations else []  # the same, but of the chart's nodes
         self.columns = _columns(chart)
         self.entries: list[Entry] = []
         self.is_whole = True

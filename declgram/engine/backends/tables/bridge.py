@@ -24,7 +24,7 @@ class Sentence(ctypes.Structure):
     _fields_ = (
         *members(c_void_p, "words entries fact_values entry_values fact_uses entry_uses"),
         *members(c_uint32, "last word_count entry_count keeps_levels may_underflow has_same_values"),
-        *members(c_double, "step_cost mantissa exponent"),
+        *members(c_double, "step_cost modulus mantissa exponent"),
     )
 
 

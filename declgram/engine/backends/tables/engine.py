@@ -8,6 +8,7 @@ import threading
 import weakref
 from array import array
 from collections.abc import Collection, Sequence
+from copy import copy
 from ctypes import byref, c_void_p
 from enum import Enum
 from functools import cached_property
@@ -27,9 +28,10 @@ from declgram.engine.forest.entropy import entropy_of
 from declgram.engine.forest.weight import Weight
 from declgram.engine.language.program import Program
 from declgram.engine.terms import Term
-from declgram.limits import Limit, LimitMet, Limits
+from declgram.limits import MAX_COUNT_BITS, Deadline, Limit, LimitMet, Limits
 
-_EXACT_COUNTS = 2**53
+_EXACT_BITS = 52
+_LARGEST_MODULUS = 2**26 - 1
 _STEP_COST = cost_of(0.5)  # where nothing has a weight, the best derivation is the one with the fewest steps
 _NO_COUNTS = array("d")
 _DECLINED = {
@@ -89,13 +91,26 @@ class TableEngine:
             match semiring:
                 case "boolean":
                     return Weight(float(self._fill_costs(given) < math.inf))
-                case "count":
-                    return self._count(given)
                 case "inside":
                     return self._inside(given, self.compiled.weights, _Wanted.VALUE).total
                 case "best":
                     return self._best(given)
         return None
+
+    def count(self, given: Given) -> int | float:
+        """Doubles count exactly up to 2^53. Beyond, they tell how many residues it takes."""
+        if given.entries.weights:
+            given = given._replace(entries=copy(given.entries))
+            given.entries.weights = array("d", [1]) * len(given.entries.weights)
+        with self._lock:
+            try:
+                rough = Weight(*math.frexp(self._fill(given, _Pass("COUNT"), self._ones).mantissa))
+            except _OutOfRange:
+                rough = self._inside(given, self._ones, _Wanted.VALUE).total
+                return self._count_by_residues(given, rough.exponent)
+            if rough.exponent > _EXACT_BITS:
+                return self._count_by_residues(given, rough.exponent)
+        return math.inf if rough.mantissa == math.inf else int(float(rough))
 
     def expected_counts(self, given: Given, weights: array[float] | None = None) -> Counts:
         """New `weights` are for all the facts."""
@@ -150,11 +165,20 @@ class TableEngine:
     def _step_cost(self, given: Given) -> float:
         return 0.0 if self._has_costs or any(weight != 1 for weight in given.entries.weights) else _STEP_COST
 
-    def _count(self, given: Given) -> Weight:
-        count = self._fill(given, _Pass("COUNT"), self._ones).mantissa
-        if _EXACT_COUNTS <= count < math.inf:
-            raise Declined("the count is too large for a double to hold exactly")
-        return Weight(count)
+    def _count_by_residues(self, given: Given, bits: float) -> int:
+        """From its remainders by enough small numbers that share no factor: the Chinese remainder theorem."""
+        if bits > MAX_COUNT_BITS:
+            raise LimitMet(Limit.COUNT_SIZE)
+        count, product, deadline = 0, 1, Deadline(self._limits.timeout)
+        for modulus in range(_LARGEST_MODULUS, 1, -1):
+            if product.bit_length() > bits + 2:
+                break
+            if math.gcd(modulus, product) == 1:
+                deadline.check()
+                residue = int(self._fill(given, _Pass("RESIDUE"), self._ones, modulus=modulus).mantissa)
+                count += product * ((residue - count) * pow(product, -1, modulus) % modulus)
+                product *= modulus
+        return count
 
     def _best(self, given: Given) -> Weight | None:
         """The product along one best derivation, unless the first steps that tie run round a cycle."""
@@ -203,18 +227,14 @@ class TableEngine:
         values: array[float],
         uses: tuple[array[float], array[float]] = (_NO_COUNTS, _NO_COUNTS),
         may_underflow: bool = False,
+        modulus: int = 0,
     ) -> bridge.Sentence:
         library, entries, is_best = self._library(way), given.entries, way.semiring == "BEST"
         state, self._state = self._state or _State(library, self.compiled, self._limits), None
         step_cost = self._step_cost(given) if is_best else 0.0
-        own = (
-            map(cost_of, entries.weights)
-            if is_best
-            else [1] * len(entries.weights)
-            if way.semiring == "COUNT"
-            else entries.weights
-        )
-        has_same_values = state.values is values and state.sentence.step_cost == step_cost
+        own = map(cost_of, entries.weights) if is_best else entries.weights
+        has_same_values = state.values is values and state.weighed_for == (way.semiring, step_cost, modulus)
+        state.weighed_for = way.semiring, step_cost, modulus
         state.values, state.holds_costs_of = values, None
         state.entry_values = array("d", [*map(values.__getitem__, self.compiled.listed_entry_facts), *own])
         state.sentence = bridge.Sentence(
@@ -230,6 +250,7 @@ class TableEngine:
             may_underflow,
             has_same_values,
             step_cost,
+            modulus,
         )
         self._check(state, library.dg_fill(state.pointer, byref(state.sentence)))
         return state.sentence
@@ -297,5 +318,6 @@ class _State:
         self.free.atexit = False  # another thread may still be at work in it
         self.sentence = bridge.Sentence()
         self.values: array[float] | None = None
+        self.weighed_for = "", 0.0, 0
         self.entry_values = array("d")
         self.holds_costs_of: Given | None = None

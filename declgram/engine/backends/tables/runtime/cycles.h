@@ -23,28 +23,32 @@ typedef enum { MEASURE, REMEMBER, RENEW, HAND_DOWN, RESTORE } Visit;
 /* Visits the values of one label on a cycle, which has the `spare` values beside it. */
 INLINE void visit_values(Turn *turn, Visit visit, bool is_filter, double *values, double *spare, size_t length)
 {
-    double *base = turn->t->bases.at + turn->base;
+    const Tables *t = turn->t;
+    double *base = t->bases.at + turn->base;
     turn->base += length;
     if (visit == REMEMBER) memcpy(base, values, length * sizeof *base);
     if (visit == RESTORE) memcpy(values, base, length * sizeof *base);
     if (visit == HAND_DOWN) /* `base` sums the outside values; what has come since the last round is handed down */
         for (size_t i = 0; i < length; i++) {
-            if (is_absent((values - turn->t->to_outside)[i])) values[i] = 0; /* no derivation has this item */
+            if (is_absent((values - t->to_outside)[i])) values[i] = 0; /* no derivation has this item */
             turn->changed |= base[i] + values[i] != base[i];
             base[i] += spare[i] = values[i];
             values[i] = 0;
         }
     if (visit != RENEW) return;
+    bool only_grows = SEMIRING != RESIDUE || is_filter;
     size_t i = 0;
     for (; i + LANES <= length && !turn->is_endless; i += LANES) {
         Lanes old = lanes_load(values + i), added = lanes_load(spare + i);
-        Lanes next = lanes_either(old, is_filter ? added : lanes_plus(lanes_load(base + i), added));
+        Lanes next = is_filter ? added : lanes_plus(lanes_load(base + i), added);
+        if (only_grows) next = lanes_either(old, next);
         turn->changed |= lanes_differ(next, old);
         lanes_store(values + i, next);
         lanes_store(spare + i, lanes_of(ZERO_VALUE));
     }
     for (; i < length; i++) {
-        double next = either(values[i], is_filter ? spare[i] : plus(base[i], spare[i]));
+        double next = is_filter ? spare[i] : plus(base[i], spare[i]);
+        if (only_grows) next = either(values[i], next);
         if (next != values[i]) turn->changed = true, values[i] = turn->is_endless ? INFINITY : next;
         spare[i] = ZERO_VALUE;
     }
@@ -128,7 +132,10 @@ static void cycle_forwards(Turn *turn, const Operation *cycle)
     visit_cycle(turn, cycle, REMEMBER);
     turn->changed = true;
     for (size_t round = 0; turn->changed; round++) {
-        /* A count that grows after so many rounds grows for ever, and a cost that falls falls for ever. */
+        /* A count that grows after so many rounds grows for ever, and a cost that falls falls for ever.
+         * Residues are asked for only if the goal's count is finite, so then the goal needs no such item.
+         */
+        if (SEMIRING == RESIDUE && round > enough) return;
         turn->is_endless = SEMIRING == COUNT && round > enough;
         if (SEMIRING != COUNT && round > enough + (SEMIRING == BEST ? 1 : MOST_EXTRA_ROUNDS))
             stop(&t->guard, UNSETTLED);

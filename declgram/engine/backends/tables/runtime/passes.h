@@ -82,7 +82,7 @@ static void close_levels(Tables *t, const Word *tables, size_t count, long time)
 {
     pass_levels(t, tables, count, time);
     if (t->cells > t->guard.settings.max_items) count_items(t, tables, count, time);
-    if (SEMIRING == BEST) return;
+    if (SEMIRING == BEST || SEMIRING == RESIDUE) return;
     int flags = fetestexcept(FE_OVERFLOW | FE_UNDERFLOW);
     if (flags & FE_OVERFLOW || (flags && !t->sentence->may_underflow)) stop(&t->guard, OUT_OF_RANGE);
     bool looks_ahead = SEMIRING == INSIDE && time == LOOKING_AHEAD_AT;
@@ -120,7 +120,9 @@ static void weigh_combinations(Tables *t)
             for (Word k = 0; k < rule->facts && !is_filter; k++)
                 weight = times(weight, sentence->fact_values[facts[k]]);
             t->weights[i] = weight;
-            if (!rule->has_labels) (is_filter ? mark : add)(by_key + t->combination_keys.at[i], weight);
+            if (rule->has_labels) continue;
+            double *sum = by_key + t->combination_keys.at[i];
+            *sum = is_filter ? weight : plus(*sum, weight);
         }
     }
 }
@@ -168,6 +170,7 @@ static void run_passes(Tables *t)
 {
     Sentence *sentence = t->sentence;
     feclearexcept(FE_ALL_EXCEPT);
+    if (SEMIRING == RESIDUE) t->modulus = sentence->modulus, t->reciprocal = 1 / sentence->modulus;
     prepare_runs(t);
     if (!sentence->has_same_values) weigh_combinations(t);
     if (SEMIRING == INSIDE && !sentence->has_same_values) t->has_vanishing_weight = fetestexcept(FE_UNDERFLOW);

@@ -1,7 +1,8 @@
 /* The arithmetic of the emitted code, on single numbers and on vectors of them.
  *
  * The compiler is told SEMIRING, and whether values are SCALED and the library HAS_OUTSIDE values. Under BEST a value
- * is a cost, as in forest/costs.py. A vector is as wide as the processor's; with no known ones, it has one lane.
+ * is a cost, as in forest/costs.py. Under RESIDUE it is a count modulo `t->modulus`, written from 1 up to the
+ * modulus, so that 0 still means none. A vector is as wide as the processor's; with no known ones, it has one lane.
  */
 #ifndef DECLGRAM_SEMIRING_H
 #define DECLGRAM_SEMIRING_H
@@ -11,6 +12,7 @@
 #define COUNT 1
 #define INSIDE 2
 #define BEST 3
+#define RESIDUE 4
 
 #ifndef LANES
 #if defined __AVX512F__
@@ -60,18 +62,40 @@ INLINE Lanes lanes_either(Lanes a, Lanes b) { return lanes_plus(a, b); }
 #else
 #define ZERO_VALUE 0.0
 #define ONE_VALUE 1.0
+INLINE double either(double a, double b) { return a > b ? a : b; }
+INLINE Lanes lanes_either(Lanes a, Lanes b) { return CHOOSE(a > b, a, b); }
+#endif
+
+#if SEMIRING == RESIDUE
+/* The modulus is below 2^26, so a product is exact. Adding and taking away 2^52 rounds a quotient to a whole number. */
+#define REMAINDER(product) ((product) - ((product) * t->reciprocal + 0x1p52 - 0x1p52) * t->modulus)
+INLINE double residue_times(const Tables *t, double a, double b)
+{
+    double rest = REMAINDER(a * b);
+    return rest > 0 || a * b == 0 ? rest : rest + t->modulus;
+}
+INLINE Lanes lanes_residue_times(const Tables *t, Lanes a, Lanes b)
+{
+    Lanes rest = REMAINDER(a * b);
+    return CHOOSE((rest > 0) | (a * b == 0), rest, rest + t->modulus);
+}
+INLINE double residue_plus(const Tables *t, double sum) { return sum > t->modulus ? sum - t->modulus : sum; }
+INLINE Lanes lanes_residue_plus(const Tables *t, Lanes sum) { return CHOOSE(sum > t->modulus, sum - t->modulus, sum); }
+#define times(a, b) residue_times(t, a, b)
+#define plus(a, b) residue_plus(t, (a) + (b))
+#define lanes_times(a, b) lanes_residue_times(t, a, b)
+#define lanes_plus(a, b) lanes_residue_plus(t, (a) + (b))
+#elif SEMIRING != BEST
 /* A count may be infinite, and none of infinitely many is none. */
 INLINE double times(double a, double b) { return SEMIRING != COUNT || a * b > 0 ? a * b : 0; }
 INLINE double plus(double a, double b) { return a + b; }
-INLINE double either(double a, double b) { return a > b ? a : b; }
 INLINE Lanes lanes_times(Lanes a, Lanes b) { return SEMIRING == COUNT ? CHOOSE(a * b > 0, a * b, (Lanes){0}) : a * b; }
 INLINE Lanes lanes_plus(Lanes a, Lanes b) { return a + b; }
-INLINE Lanes lanes_either(Lanes a, Lanes b) { return CHOOSE(a > b, a, b); }
 #endif
 
 INLINE bool is_absent(double value) { return value == ZERO_VALUE; }
 INLINE double presence(double value) { return is_absent(value) ? ZERO_VALUE : ONE_VALUE; }
-INLINE void add(double *at, double value) { *at = plus(*at, value); }
+#define add(at, value) (*(at) = plus(*(at), value))
 INLINE void mark(double *at, double value) { *at = either(*at, value); }
 
 INLINE bool lanes_differ(Lanes a, Lanes b)
@@ -83,13 +107,14 @@ INLINE bool lanes_differ(Lanes a, Lanes b)
 }
 INLINE bool lanes_is_absent(Lanes value) { return !lanes_differ(value, lanes_of(ZERO_VALUE)); }
 INLINE Lanes lanes_presence(Lanes value) { return CHOOSE(value == ZERO_VALUE, value, lanes_of(ONE_VALUE)); }
-INLINE void lanes_add(double *at, Lanes value) { lanes_store(at, lanes_plus(lanes_load(at), value)); }
+#define lanes_add(at, value) lanes_store(at, lanes_plus(lanes_load(at), value))
 INLINE void lanes_mark(double *at, Lanes value) { lanes_store(at, lanes_either(lanes_load(at), value)); }
 
+/* For outside values, which are real numbers. */
 INLINE double lanes_sum(Lanes value)
 {
     double sum = value[0];
-    for (int i = 1; i < LANES; i++) sum = plus(sum, value[i]);
+    for (int i = 1; i < LANES; i++) sum += value[i];
     return sum;
 }
 

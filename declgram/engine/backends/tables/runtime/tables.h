@@ -101,7 +101,7 @@ typedef struct {
     Word last, word_count, entry_count;
     Word keeps_levels; /* even those that are only read while they are the newest */
     Word may_underflow, has_same_values;
-    double step_cost;
+    double step_cost, modulus;
     Weight value;
 } Sentence;
 
@@ -174,6 +174,7 @@ struct Tables {
     size_t room, size, cells, items;
     ptrdiff_t to_outside;
     long exponent;
+    double modulus, reciprocal;
     VECTOR(double) bases;
 
     Words first_way, rule_ways;
