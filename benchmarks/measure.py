@@ -57,7 +57,8 @@ def side_by_side(ours: Callable[[], Run], theirs: Callable[[], Run], repeats: in
 
 
 def warmed(command: Command) -> Callable[[], Run]:
-    run(command)
+    """Twice, since a first run may start on the general path, and so leave some of the tables uncompiled."""
+    run(command), run(command)
     return lambda: run(command)
 
 

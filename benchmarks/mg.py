@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Command, Row, checked, faster, run, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, Command, Row, at_most, checked, faster, run, side_by_side, warmed, yardstick
 
 _DEGREE_BOUND = 6  # a phrase and two movers have six ends
 
@@ -38,4 +38,10 @@ def mg_growth(data: Path, repeats: int) -> Iterator[Row]:
     )
 
 
-BENCHMARKS = (mg_backends, mg_growth)
+def mg_copies(data: Path, repeats: int) -> Iterator[Row]:
+    command = [*DECLGRAM, "prove", "copy-mg", "a " * 32, "-s", "count", "--format", "json"]
+    ours, theirs = side_by_side(warmed(command), yardstick(data, "best"), repeats)
+    yield at_most("MG, the copy language, 32 words, against the yardstick", ours, theirs, 1)
+
+
+BENCHMARKS = (mg_backends, mg_copies, mg_growth)

@@ -1,4 +1,4 @@
-"""Surprisal for every word, against the probability of the whole sentence alone."""
+"""Surprisal for every word, against the yardstick's probability of the whole sentence."""
 
 from __future__ import annotations
 
@@ -7,17 +7,15 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Row, at_most, checked, side_by_side, warmed
+from benchmarks.measure import DECLGRAM, Row, at_most, checked, side_by_side, warmed, yardstick
 
 
 def surprisal_treebank(data: Path, repeats: int) -> Iterator[Row]:
     work = data / "wsj/wsj.pcfg", "-f", data / "wsj/sentences.txt", "--format", "json"
-    ours, inside = side_by_side(
-        warmed([*DECLGRAM, "surprisal", *work]), warmed([*DECLGRAM, "prove", *work, "-s", "inside"]), min(repeats, 3)
-    )
-    pairs = zip(ours.output.splitlines(), inside.output.splitlines(), strict=True)
-    agree = all(_adds_up(json.loads(reading), json.loads(proof)["log_value"]) for reading, proof in pairs)
-    yield checked(at_most("Surprisal of 100 treebank sentences, against `prove -s inside`", ours, inside, 5), agree)
+    ours, theirs = side_by_side(warmed([*DECLGRAM, "surprisal", *work]), yardstick(data), repeats)
+    pairs = zip(ours.output.splitlines(), theirs.output.split(), strict=True)
+    agree = all(_adds_up(json.loads(reading), float(log_inside)) for reading, log_inside in pairs)
+    yield checked(at_most("Surprisal of the treebank's sentences, against the yardstick", ours, theirs, 4, 300), agree)
 
 
 def _adds_up(reading: dict, log_inside: float) -> bool:

@@ -1,4 +1,4 @@
-"""Training: what kept forests save, growth with the corpus, and a second core."""
+"""Training: its time, growth with the corpus, and a second core."""
 
 from __future__ import annotations
 
@@ -11,7 +11,20 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
-from benchmarks.measure import DECLGRAM, Command, Row, checked, faster, on_cores, run, side_by_side, warmed
+from benchmarks.measure import (
+    DECLGRAM,
+    Command,
+    Row,
+    Run,
+    at_most,
+    checked,
+    faster,
+    on_cores,
+    run,
+    side_by_side,
+    warmed,
+    yardstick,
+)
 
 _BUDGET = 100  # megabytes, far less than the larger corpus's forests
 _SECONDS_OF_ITERATIONS = """
@@ -38,12 +51,17 @@ def _training(data: Path, corpus: Path, *options: str) -> Command:
     return [*DECLGRAM, "train", data / "wsj/wsj.pcfg", corpus, "-o", os.devnull, "--format", "json", *options]
 
 
-def training_kept_forests(data: Path, repeats: int) -> Iterator[Row]:
+def training_treebank(data: Path, repeats: int) -> Iterator[Row]:
+    command = _training(data, data / "wsj/sentences.txt", "--iterations", "5")
+    ours, theirs = side_by_side(warmed(command), yardstick(data), min(repeats, 3))
+    yield at_most("EM on the treebank's sentences, 5 iterations, against the yardstick", ours, theirs, 10, 300)
+
+
+def training_iteration(data: Path, repeats: int) -> Iterator[Row]:
     with _corpus(data, 200) as corpus:
         timed = warmed([sys.executable, "-c", _SECONDS_OF_ITERATIONS, data / "wsj/wsj.pcfg", corpus])
-        runs = [list(map(float, timed().output.split())) for _ in range(repeats)]
-    first, later = map(statistics.median, zip(*runs, strict=True))
-    yield faster("EM on the treebank grammar, a later iteration against the first", later, first, 2)
+        later, theirs = side_by_side(lambda: Run(float(timed().output.split()[-1]), 0, ""), yardstick(data), repeats)
+    yield at_most("EM, 200 sentences, one later iteration, against the yardstick", later, theirs, 1.2)
 
 
 def training_growth(data: Path, repeats: int) -> Iterator[Row]:
@@ -68,16 +86,16 @@ def training_growth(data: Path, repeats: int) -> Iterator[Row]:
 def training_two_cores(data: Path, repeats: int) -> Iterator[Row]:
     """Two separate runs at once show what a second core gives on this machine, where cores may be shared."""
     with _corpus(data, 600) as corpus, on_cores(2), ThreadPoolExecutor() as threads:
-        command = _training(data, corpus, "--iterations", "10")
+        command = _training(data, corpus, "--iterations", "20")
         run([*command, "--iterations", "0"])
         turns = [
             (run([*command, "-j", "2"]), run(command), max(threads.map(run, [command] * 2)))
             for _ in range(min(repeats, 3))
         ]
     two, one, separate = map(statistics.median_low, zip(*turns, strict=True))
-    row = faster("EM, 600 sentences and 10 iterations, -j 2 against -j 1", two.seconds, one.seconds, 1.7)
+    row = faster("EM, 600 sentences and 20 iterations, -j 2 against -j 1", two.seconds, one.seconds, 1.7)
     measured = f"{row.measured}; two separate runs at once gain {2 * one.seconds / separate.seconds:.1f}"
     yield checked(row._replace(measured=measured), one.output == two.output)
 
 
-BENCHMARKS = (training_kept_forests, training_growth, training_two_cores)
+BENCHMARKS = (training_treebank, training_iteration, training_growth, training_two_cores)

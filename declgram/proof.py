@@ -42,6 +42,8 @@ SEMIRINGS = ("boolean", "count", "inside", "best", "entropy")
 
 Reweighing = Callable[[Term, float], float]
 
+_USUAL_LIMITS = Limits()  # within these, the tables can wait until they are asked
+
 
 def check_semiring(name: str) -> None:
     if name not in SEMIRINGS:
@@ -88,7 +90,7 @@ class Proof:
             return
         if not (shortcuts and shortcuts.tables and not shortcuts.why_general):
             self._forest  # noqa: B018
-        elif context.limits != Limits():
+        elif context.limits != _USUAL_LIMITS:
             self.proved  # noqa: B018
 
     @cached_property

@@ -72,7 +72,8 @@ SUPPORT = {
     "b": "scan_b: word(_, I, J) --- b(I, J). accept_b: b(I, J) --- where sentence(I, J) goal.",
     "c": "begin: single(A, _) --- where sentence(I, _) c(A, I). accept_c: c(_, J) --- where sentence(_, J) goal.",
     "t": "scan_t: lexical(A, W), word(W, I, J) --- t(A, I, I, J). accept_t: t(a, _, _, _) --- goal.",
-    "g": "scan_g: lexical(A, W), word(W, I, J) --- g(A, I, J, J). accept_g: g(a, _, _, _) --- goal.",
+    "g": "scan_g: lexical(A, W), word(W, I, J) --- g(A, I, J, J). accept_g: g(a, _, _, _) --- goal."
+    " gapless: lexical(a, W), word(W, I, J) --- g(a, I, none, J).",
     "d": "count: --- d(0, 0). skip: d(I, N), word(_, I, J) --- d(J, N) @ 1/2. accept_d: d(_, _) --- goal.",
     "wanted": "want: --- where p(A, _, J) wanted(A, J). want_first: --- where sentence(I, _) wanted(a, I).",
     "price": "price(a, 0.25). price(b, 0.125).",

@@ -45,6 +45,13 @@ class SentenceFacts(Mapping[Term, float]):
         return 2 * len(self.words) + 2
 
 
+def length_of(facts: Mapping[Term, float]) -> int:
+    """The number of words; for a lattice, one less than its positions."""
+    if isinstance(facts, SentenceFacts):
+        return len(facts.words)
+    return sum(type(fact) is Compound and fact.name == "position" for fact in facts) - 1
+
+
 @lru_cache(maxsize=64)
 def _frame(length: int) -> dict[Term, float]:
     return dict.fromkeys((Compound("sentence", (0, length)), *map(_position, range(length + 1))), 1.0)

@@ -21,16 +21,16 @@ _PYTHON_HOOKS = ("PyEval_SaveThread", "PyEval_RestoreThread", "PyErr_CheckSignal
 _AnyMemory = ctypes.c_char * (sys.maxsize // 2)  # one type for every view, since ctypes is slow to make types
 
 
-def _members(c_type: Any, names: str) -> list[tuple[str, Any]]:
+def members(c_type: Any, names: str) -> list[tuple[str, Any]]:
     return [(name, c_type) for name in names.split()]
 
 
 class Settings(ctypes.Structure):
     _fields_ = (
-        *_members(c_uint64, "max_items max_depth max_bytes max_term_size"),
-        *_members(c_uint64, "max_helper_depth max_helper_calls early_helper_calls max_count_bits"),
-        *_members(c_double, "timeout beam"),
-        *_members(c_void_p, "release_python acquire_python check_signals"),
+        *members(c_uint64, "max_items max_depth max_bytes max_term_size"),
+        *members(c_uint64, "max_helper_depth max_helper_calls early_helper_calls max_count_bits"),
+        *members(c_double, "timeout beam"),
+        *members(c_void_p, "release_python acquire_python check_signals"),
     )
 
     @classmethod
@@ -68,15 +68,15 @@ class View(ctypes.Structure):
 
 class Report(ctypes.Structure):
     _fields_ = (
-        *_members(View, "steps first_step cycles facts weights node_terms terms items agenda seconds"),
-        *_members(c_uint32, "item_count step_count rule culprit culprit_place"),
+        *members(View, "steps first_step cycles facts weights node_terms terms items agenda seconds"),
+        *members(c_uint32, "item_count step_count rule culprit culprit_place"),
     )
 
 
 class ForestView(ctypes.Structure):
     _fields_ = (
-        *_members(c_void_p, "steps first_step cycles facts fact_values"),
-        *_members(c_uint32, "width nodes cycle_count fact_count"),
+        *members(c_void_p, "steps first_step cycles facts fact_values"),
+        *members(c_uint32, "width nodes cycle_count fact_count"),
     )
 
 

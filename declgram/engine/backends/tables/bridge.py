@@ -5,8 +5,7 @@ from __future__ import annotations
 import ctypes
 from ctypes import c_double, c_uint32, c_void_p
 
-from declgram.engine.backends.native.bridge import ForestView
-from declgram.engine.backends.native.bridge import _members as members
+from declgram.engine.backends.native.bridge import ForestView, members
 
 OUT_OF_RANGE, DOUBTFUL, UNSETTLED = 50, 51, 52
 FACT_LEAF, ENTRY_LEAF, WORD_LEAF = -1, -2, -3

@@ -20,7 +20,7 @@ from declgram.engine.forest.sweeps import Sweeps
 from declgram.engine.language.program import LATTICE_FACTS, Program
 from declgram.engine.planner import make_plan
 from declgram.engine.planner.traits import Traits
-from declgram.engine.shape import SentenceFacts, Shape
+from declgram.engine.shape import SentenceFacts, Shape, length_of
 from declgram.engine.terms import Term, arguments
 from declgram.errors import DeclgramError, LimitError
 from declgram.limits import Limits
@@ -81,7 +81,7 @@ class TablePath:
 
     def take(self, facts: Mapping[Term, float]) -> tuple[TableEngine, Given]:
         """Raises `Declined` if the sentence is one for the general path."""
-        if not self._pays(len(facts.words) if isinstance(facts, SentenceFacts) else len(facts) // 2 - 1):
+        if not self._pays(facts):
             raise Declined("the job is too small to repay compiling tables; --backend tables compiles them anyway")
         from declgram.engine.backends.tables.engine import Given
         from declgram.engine.backends.tables.sentences import Numbered, numbered
@@ -109,9 +109,10 @@ class TablePath:
             raise Declined(engine)
         return engine
 
-    def _pays(self, words: int) -> bool:
+    def _pays(self, facts: Mapping[Term, float]) -> bool:
         if self._takes_all:
             return True
+        words = length_of(facts)
         if self._backend != "auto":
             return words >= MANY_WORDS
         return words >= _MANY_WORDS_FOR_AUTO or self.seconds_without > _PATIENCE[self._has_many_facts]
