@@ -26,7 +26,7 @@ _ITEMS_PER_FACT = 8  # for what follows from the grammar alone
 _RETRY_AT = 4  # after a failure, the same way is tried only on a sentence so many times as long
 
 _SHORT, _LONG, _VERY_LONG = 24, 256, 2_000  # words
-_MANY_STEPS, _STEPS_PER_FACT = 1e8, 1e5  # a trial costs little beside so many on tables
+_MANY_STEPS, _STEPS_PER_FACT = 1e8, 1e6  # a trial costs little beside so many on tables
 
 
 def is_worth_a_trial(words: int, facts: int, work: Sequence[tuple[float, int]] | None) -> bool:

@@ -66,6 +66,12 @@ def _general_recipe(source: str) -> _Recipe:
     return _Recipe(("-O1" if len(source) > _LARGE_PLAN else "-O2",), "-O1", _files(_RUNTIME, ".c"))
 
 
+def prepare_to_load() -> None:
+    """Reads what the cache's keys are made from, so that the first sentence does not wait for that."""
+    _runtime_digest()
+    vector_flags()
+
+
 def load_table_library(source: str) -> ctypes.PyDLL:
     runtime = [*(_RUNTIME / f"{name}.c" for name in _SHARED_WITH_TABLES), *_files(_TABLE_RUNTIME, ".c")]
     return _load(source, _Recipe(("-O2", *vector_flags()), "-O2", runtime))

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from declgram.engine.backends.engine import Declined
 from declgram.engine.backends.native.bridge import DONE, Settings, address
-from declgram.engine.backends.native.compiler import CannotCompile, load_table_library
+from declgram.engine.backends.native.compiler import CannotCompile, load_table_library, prepare_to_load
 from declgram.engine.backends.tables import bridge
 from declgram.engine.backends.tables.compiled import Compiled
 from declgram.engine.backends.tables.excerpts import Excerpt, Terms, copy_excerpt
@@ -82,8 +82,12 @@ class TableEngine:
         self._lock = threading.Lock()
         self._libraries: dict[_Pass, ctypes.PyDLL] = {}
         self._state: _State | None = None
+        prepare_to_load()
         self._reweighed: tuple[array[float] | None, array[float]] = None, compiled.weights
         self._largest: tuple[array[float] | None, float] = None, 0.0
+
+    def given(self, sentence: Numbered, unknown_words: Sequence[str]) -> Given:
+        return Given(sentence, self.inputs.of(sentence, unknown_words))
 
     def value(self, given: Given, semiring: str) -> Weight | None:
         """For `boolean`, one or zero. None if it takes more: an excerpt for `best`, or counts for `entropy`."""
@@ -236,13 +240,15 @@ class TableEngine:
         has_same_values = state.values is values and state.weighed_for == (way.semiring, step_cost, modulus)
         state.weighed_for = way.semiring, step_cost, modulus
         state.values, state.holds_costs_of = values, None
-        state.entry_values = array("d", [*map(values.__getitem__, self.compiled.listed_entry_facts), *own])
+        if entries.rows or state.entry_values:
+            state.entry_values = array("d", [*map(values.__getitem__, self.compiled.listed_entry_facts), *own])
         state.sentence = bridge.Sentence(
-            address(entries.words),
-            address(entries.rows),
-            address(values),
-            address(state.entry_values),
-            *(address(each) if each else None for each in uses),
+            entries.words.buffer_info()[0],
+            entries.rows.buffer_info()[0],
+            values.buffer_info()[0],
+            state.entry_values.buffer_info()[0],
+            uses[0].buffer_info()[0],  # that of an empty array is NULL
+            uses[1].buffer_info()[0],
             given.sentence.last,
             len(entries.words),
             len(state.entry_values),

@@ -50,18 +50,20 @@ class Inputs:
         first = next((each.first_label for each in compiled.inputs if each.is_words), 0)
         self._first_word = first
         self._labels = dict(zip(compiled.words, range(first, first + len(compiled.words)), strict=True))
+        self._has_others = any(not each.predicate or each.predicate.name != "word" for each in compiled.inputs)
         self._computed: dict[tuple[int, tuple[int, ...]], float] = {}
         self._latest: dict[int, Entries] = {}  # for a length; such entries are the same for every sentence
 
     def unknown_words(self, sentence: Numbered) -> list[str]:
-        words = [*sentence.chain, *(arc.word for arc in sentence.arcs)]
+        words = [*sentence.chain, *(arc.word for arc in sentence.arcs)] if sentence.arcs else sentence.chain
         return list(dict.fromkeys(filterfalse(self._labels.__contains__, words))) if self._labels else []
 
     def of(self, sentence: Numbered, unknown: Sequence[str]) -> Entries:
         apart = self._compiled.tells_words_apart
-        spares = {word: spare_word(number * apart) for number, word in enumerate(unknown)}
-        entries = self._without_words(sentence)
-        entries.spare_words = {spare: word for word, spare in spares.items()} if apart else {}
+        spares = {word: spare_word(number * apart) for number, word in enumerate(unknown)} if unknown else {}
+        entries = self._without_words(sentence) if self._has_others else Entries(self._compiled.listed_entries)
+        if apart and spares:
+            entries.spare_words = {spare: word for word, spare in spares.items()}
         for source in self._compiled.inputs:
             if source.is_words:
                 words = map(spares.get, sentence.chain, sentence.chain) if spares else sentence.chain

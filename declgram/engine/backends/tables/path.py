@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 from declgram import cache
 from declgram.engine.backends.choice import start_engine
 from declgram.engine.backends.engine import EVERY_ITEM, Declined
+from declgram.engine.backends.tables.sentences import Numbered, numbered
 from declgram.engine.forest.forest import Forest
 from declgram.engine.forest.sweeps import Sweeps
 from declgram.engine.language.program import LATTICE_FACTS, Program
@@ -83,12 +84,9 @@ class TablePath:
         """Raises `Declined` if the sentence is one for the general path."""
         if not self._pays(facts):
             raise Declined("the job is too small to repay compiling tables; --backend tables compiles them anyway")
-        from declgram.engine.backends.tables.engine import Given
-        from declgram.engine.backends.tables.sentences import Numbered, numbered
-
         sentence = Numbered.of_words(facts.words) if isinstance(facts, SentenceFacts) else numbered(facts, self._sink)
         engine = self.engine(sentence.shape)
-        if sentence.is_renumbered and engine.compiled.uses_numbers:
+        if engine.compiled.uses_numbers and sentence.is_renumbered:
             raise Declined("the rules reckon with positions, and the lattice's do not rise from 0 along its arcs")
         if unknown := engine.inputs.unknown_words(sentence):
             if engine.compiled.orders_words:
@@ -97,7 +95,7 @@ class TablePath:
                 if self._has_many_facts or len(unknown) > _MOST_UNKNOWN_WORDS:
                     raise Declined("the sentence has too many words that the grammar does not mention")
                 engine = self.engine(sentence.shape, next(4**power for power in range(9) if 4**power >= len(unknown)))
-        return engine, Given(sentence, engine.inputs.of(sentence, unknown))
+        return engine, engine.given(sentence, unknown)
 
     def engine(self, shape: Shape = Shape.CHAIN, spare_words: int = 1) -> TableEngine:
         """Raises `Declined` if the rules can have no tables."""
