@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from importlib import import_module
 from pathlib import Path
 
 import click
 
-from benchmarks.measure import HERE, Row, on_cores
+from benchmarks.measure import HERE, Row, on_cores, rows_of
 
 _MODULES = (import_module(f"benchmarks.{path.stem}") for path in sorted(HERE.glob("[a-z]*.py")) if path.stem != "plot")
 BENCHMARKS = {each.__name__: each for module in _MODULES for each in getattr(module, "BENCHMARKS", ())}
@@ -24,7 +25,10 @@ def main(names: tuple[str, ...], data: Path, repeats: int, picture: Path | None)
     rows: list[Row] = []
     with on_cores(1):
         for name in names or BENCHMARKS:
-            for row in BENCHMARKS[name](data, repeats):
+            # A process starts with its parent's peak memory, so what a benchmark holds must not stay in this one.
+            with ProcessPoolExecutor(1) as apart:
+                own = apart.submit(rows_of, BENCHMARKS[name], data, repeats).result()
+            for row in own:
                 print(f"| {row.work} | {row.measured} | {row.target} | {'yes' if row.met else 'NO'} |", flush=True)
                 rows.append(row)
     if picture:
@@ -34,4 +38,5 @@ def main(names: tuple[str, ...], data: Path, repeats: int, picture: Path | None)
     sys.exit(0 if all(row.met for row in rows) else 1)
 
 
-main()
+if __name__ == "__main__":
+    main()

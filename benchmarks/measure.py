@@ -37,6 +37,10 @@ class Row(NamedTuple):
     growth: Sequence[tuple[int, float]] = ()  # for the plot: seconds by the number of words
 
 
+def rows_of(benchmark: Callable[[Path, int], Iterator[Row]], data: Path, repeats: int) -> list[Row]:
+    return list(benchmark(data, repeats))
+
+
 def run(command: Command, **environment: str) -> Run:
     # An installed package has its bytecode compiled, as the peers do, so a checkout is allowed the same.
     inherited = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}

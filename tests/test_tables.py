@@ -251,3 +251,36 @@ def test_the_treebank_s_best_trees_are_those_of_the_forest(data):
         plain.chart()
         assert [each.term for each in fast.best(3)] == [each.term for each in plain.best(3)]
         assert (fast.path, plain.path) == ("tables", "general")
+
+
+def test_a_counter_keeps_its_values_on_a_lattice_that_is_numbered_otherwise(write):
+    rules = """
+        lattice_safe.
+        begin: --- where sentence(I, _) seen(I, 0).
+        read: seen(I, N), word(_, I, J) --- where M is N + 1, M < 20 seen(J, M).
+        accept: seen(J, N) --- where sentence(_, J) goal(N).
+    """
+    prover = tabled(write("counter.dg", rules))
+    assert prover.prove(Lattice([("a", 7, 3), ("b", 3, 5)], 7, 5)).best()[0].result == 2
+    proof = prover.prove(Lattice([("a", 0, 1), ("b", 1, 2)], 0, 2))
+    assert (proof.best()[0].result, proof.path) == (2, "tables")
+
+
+def test_a_condition_that_holds_with_and_without_a_position_makes_one_step(write):
+    rules = """
+        with: word(_, I, J) --- p(I, J, J).
+        without: word(_, I, J) --- p(I, none, J).
+        test: --- where p(I, _, J) q(I, J).
+        accept: q(I, J) --- where sentence(I, J) goal.
+    """
+    proof = tabled(write("r.dg", rules)).prove("a")
+    assert (proof.count(), proof.path) == (1, "tables")
+
+
+def test_beyond_a_prefix_the_tables_give_only_inside_values(write):
+    sink, lattice = ["position(0)", "word(a, 0, 0)"], Lattice([("a", 1, 2), ("a", 2, 0)], 1, 0)
+    grammar = write("g.pcfg", PAIRS)
+    fast, plain = (load_quietly(grammar, "cfg/cky", backend=each).with_facts(sink) for each in ("tables", "python"))
+    assert (fast.prove(lattice).value(), fast.prove(lattice, semiring="inside").path) == (pytest.approx(0.25), "tables")
+    for semiring in ("count", "best", "entropy"):
+        assert fast.prove(lattice).value(semiring) == pytest.approx(plain.prove(lattice).value(semiring))

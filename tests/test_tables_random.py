@@ -34,6 +34,7 @@ ON_ANY_NUMBERING = [
     "t(B, I, H, K), {s}(C, K, J), pair(A, B, C) --- where word(_, H, _) t(A, I, H, J)",
     "t(B, I, H, J), single(A, B) --- where word(W, H, _), lexical(A, W) {s}(A, I, J)",
     "{s}(A, I, J), single(A, B) --- g(B, I, none, J)",
+    "{s}(B, I, J), single(A, B) --- where g(A, I, _, _) {s}(A, I, J)",
     "g(A, I, H, K), {s}(B, K, J), pair(C, A, B) --- g(C, I, H, J)",
     "{s}(A, I, K), g(B, K, H, J), single(A, B) --- where H \\== none {s}(A, I, J)",
     "b(I, K), b(K, J), single(a, _) --- b(I, J)",

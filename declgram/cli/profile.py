@@ -10,7 +10,7 @@ import click
 
 from declgram import Derivation, Proof, Prover
 from declgram.derivation.chart import RuleWork
-from declgram.errors import printable
+from declgram.errors import LimitError, printable, warn
 
 
 class Work(NamedTuple):
@@ -27,7 +27,12 @@ def write_plan(prover: Prover, format: str) -> None:
 
 
 def work_of(proof: Proof, _derivations: list[Derivation]) -> Work:
-    return Work(proof.path, proof.why_general, proof.chart(whole=True).work())
+    path, why_general = proof.path, proof.why_general
+    try:
+        return Work(path, why_general, proof.chart(whole=True).work())
+    except LimitError as error:  # the rewrites may have spared the sentence what the rules as written cannot
+        warn(f"the work of each rule is not counted, since as written they go too far: {error.cause}")
+        return Work(path, why_general, [])
 
 
 class Profile:
@@ -50,6 +55,12 @@ class Profile:
         return {"profile": [each._asdict() for each in work.rules], "path": work.path, **why}
 
     def lines(self) -> Iterator[str]:
+        yield from self._table()
+        for reason, count in self._paths.most_common():
+            sentences = f"{count:,} sentence{'s' * (count > 1)}"
+            yield printable(f"general path: {sentences}, since {reason}" if reason else f"tables: {sentences}")
+
+    def _table(self) -> Iterator[str]:
         """The rule with the most steps comes first."""
         rows = sorted(self._totals.values(), key=lambda each: (-each.steps, each.rule))
         if not rows:
@@ -62,6 +73,3 @@ class Profile:
         for each in rows:
             time = "-" if each.seconds is None else f"{1000 * each.seconds:,.2f}"
             yield f"{printable(each.rule):{width}} {each.items:13,} {each.steps:15,} {time:>12}"
-        for reason, count in self._paths.most_common():
-            sentences = f"{count:,} sentence{'s' * (count > 1)}"
-            yield printable(f"general path: {sentences}, since {reason}" if reason else f"tables: {sentences}")

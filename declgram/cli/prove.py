@@ -30,8 +30,8 @@ _PICTURES = ("svg", "latex", "dot", "html")
 @sentence_files
 @lattice_options
 @click.option("--incremental", is_flag=True, help="Draw the partial tree after each word (Dynamic Syntax).")
-@click.option("--profile", is_flag=True, help="Count the items, steps and time of each rule.")
-@click.option("--plan", is_flag=True, help="Print the order in which each rule joins its antecedents.")
+@click.option("--profile", is_flag=True, help="Tell which path ran, and each rule's items, steps and time.")
+@click.option("--plan", is_flag=True, help="Tell which path will run, with its rules, loops and joins.")
 @format_option("conllu", "corpus", *_PICTURES)
 @proving_options
 @beam_option

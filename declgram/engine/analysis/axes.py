@@ -96,9 +96,9 @@ class Axes:
         found = self._classes(self._stepped) & self._classes(m for m, n in self._constants if abs(n) >= _WORTH_AN_AXIS)
         found -= self._classes([*self._opaque, *(member for member, _ in self._misuses)])
         self._axes = {sentence, *(found if counters else ())}
-        # Whether an answer could change if the positions were numbered otherwise.
+        # Whether an answer could change if the positions were numbered otherwise, or some axis is no position at all.
         numbered = [*self._stepped, *self._opaque, *(member for member, _ in self._constants)]
-        self.uses_numbers = sentence in self._classes(numbered)
+        self.uses_numbers = sentence in self._classes(numbered) or len(self._axes) > 1
 
     def __contains__(self, member: Member) -> bool:
         return self._tied[member] in self._axes

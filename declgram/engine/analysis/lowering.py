@@ -40,6 +40,7 @@ from declgram.engine.terms import Compound, Predicate, Term, Var, abbreviate, ar
 from declgram.engine.terms.unification import replace as with_values
 
 ROOT_RULE_NAME = "(root)"
+_MOST_POSITIONS = 16  # of one rule; reasoning about their bounds takes exponential time
 
 
 @dataclass(frozen=True)
@@ -192,6 +193,10 @@ class _Lowering:
             bound.update(goal_variables(goal))
         found = Recurrence(rule.name, conclusion, tuple(atoms), system(constraints), tuple(conditions), rule.weight)
         found = self._tabulated(replace(found, weight_child=len(rule.antecedents)))
+        if len(found.axis_variables) > _MOST_POSITIONS:
+            raise NotTabular(
+                f"the rule {rule.name} has more than {_MOST_POSITIONS} positions", "Split it into several."
+            )
         return self._without_frame(found)
 
     def _in_any_order(self, rule: Rule) -> Iterable[Goal]:

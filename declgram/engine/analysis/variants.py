@@ -14,7 +14,7 @@ from declgram.engine.analysis.axes import Axes, is_lookup
 from declgram.engine.analysis.recurrence import VARIANT_MARK, NotTabular
 from declgram.engine.language.goals import Call, Goal, Primitive, map_terms
 from declgram.engine.language.program import GOALS, Program, Rule
-from declgram.engine.terms import Predicate, Term, Var, arguments, make_term, predicate_of
+from declgram.engine.terms import Predicate, Term, Var, arguments, make_term, predicate_of, variables
 from declgram.engine.terms.unification import replace as with_values
 
 Variant: TypeAlias = tuple[str | None, ...]  # for each argument that may be a position: its atom, or None if it is one
@@ -28,12 +28,30 @@ def with_variants(program: Program, axes: Axes) -> Program:
     known = -1
     while known < sum(map(len, splitter.variants.values())):
         known = sum(map(len, splitter.variants.values()))
-        rules = [variant for rule in program.rules for variant in splitter.of(rule)]
+        split = [list(splitter.of(rule)) for rule in program.rules]
+    rules = [rule for variants in split for rule in _each_step_once(variants)]
     return replace(
         program,
         rules=rules,
         item_predicates=program.item_predicates.union(predicate_of(rule.conclusion) for rule in rules),
     )
+
+
+def _each_step_once(variants: Sequence[Rule]) -> Iterator[Rule]:
+    """Variants that differ only in their conditions can prove the same step. They then share a filter and one rule."""
+    alike: dict[object, list[Rule]] = {}
+    for rule in variants:
+        alike.setdefault((rule.conclusion, *(call.term for call in rule.antecedents)), []).append(rule)
+    for number, (first, *others) in enumerate(alike.values()):
+        if not others:
+            yield first
+            continue
+        if first.weight is not None:
+            raise NotTabular(f"the rule {first.name} has a weight, and tests a position that may be missing")
+        shown = variables(first.conclusion, *(call.term for call in first.antecedents))
+        holds = make_term(f"{first.name}_holds{VARIANT_MARK}{number}", shown)
+        yield from (rule._replace(conclusion=holds) for rule in (first, *others))
+        yield first._replace(conditions=(Call(holds),))
 
 
 class _Splitter:

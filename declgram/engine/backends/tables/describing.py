@@ -1,4 +1,4 @@
-"""What `--plan` says about tables: the rewritten rules with their costs, and the schedule."""
+"""What `--plan` says about tables: the rewritten rules with their costs and loops, and the schedule."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from declgram.engine.analysis.linear import LAST, Linear, show_constraints, with
 from declgram.engine.analysis.recurrence import Relation, axis
 from declgram.engine.ir.label_order import Cycle, Run
 from declgram.engine.ir.loops import Kernel, LoopProgram
+from declgram.engine.ir.nests import Bound
 from declgram.engine.ir.schedule import Block, Sweep
 from declgram.engine.rewrite.specialising import Specialised
 
@@ -30,6 +31,7 @@ def describe(
         lines += [
             f"  {recurrence}",
             f"      {_count(len(combinations), 'combination')} of labels, {growth}{_manner(kernel)}",
+            *_loops(kernel),
         ]
     lines.append("tables:")
     for relation in (table.relation for table in loops.tables):
@@ -47,6 +49,19 @@ def _manner(kernel: Kernel) -> str:
     if kernel.fill.has_lanes:
         return ", in vectors of positions"
     return ", in vectors of labels" if kernel.labels and kernel.labels.is_contiguous else ""
+
+
+def _loops(kernel: Kernel) -> Iterator[str]:
+    """`time0` is the time of the outermost sweep. Places and lanes are the coordinates of the conclusion's cell."""
+
+    def extreme(function: str, bounds: Sequence[Bound]) -> str:
+        shown = [str(form) if divisor == 1 else f"({form})/{divisor}" for form, divisor in bounds]
+        return shown[0] if len(shown) == 1 else f"{function}({', '.join(shown)})"
+
+    for depth, (variable, lows, highs) in enumerate(kernel.fill.nest.ranges):
+        yield f"      {'  ' * depth}for {variable} from {extreme('max', lows)} to {extreme('min', highs)}".replace(
+            "#", ""
+        )
 
 
 def _cell(relation: Relation) -> str:

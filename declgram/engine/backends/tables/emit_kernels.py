@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
 
-from declgram.engine.analysis.linear import variables_of
-from declgram.engine.backends.tables.notation import Names
+from declgram.engine.analysis.linear import Linear, variables_of
+from declgram.engine.backends.tables.notation import Names, extreme
 from declgram.engine.ir.loops import LANE, Cell, LoopProgram, Loops, Probe
 from declgram.engine.ir.nests import Range
 
@@ -180,21 +180,41 @@ class KernelWriter:
             yield "if (run->first == run->end) return;"
             yield "const Word *keys = t->keys.at + run->keys, *groups = t->groups.at, *all_labels = t->labels.at;"
         yield f"const double *weights = {'t->weights' if self._kernel.labels else 't->key_weights.at + run->keys'};"
-        yield from self._guarded(self._loops, self._nested(ranges, inner))
+        yield from self._guarded(self._loops, self._nested(ranges, inner, keeps_to_live=True))
         yield "}"
 
     def _guarded(self, loops: Loops, inner: list[str]) -> list[str]:
         tests = " && ".join(f"{self._names.form(form)} >= 0" for form in loops.nest.guard)
         return [f"if ({tests}) {{", *inner, "}"] if tests else inner
 
-    def _nested(self, ranges: Sequence[Range], inner: list[str]) -> list[str]:
+    def _nested(self, ranges: Sequence[Range], inner: list[str], keeps_to_live: bool = False) -> list[str]:
         lines = []
         for each in ranges:
             name, step = self._names[each.variable], "LANES" if each.variable == LANE else 1
-            bounds = f"{name} = {self._names.low(each)}, last = {self._names.high(each)}"
+            lows, highs = self._live_lanes(each.variable) if keeps_to_live else ([], [])
+            low, high = (
+                extreme("greatest", [self._names.low(each), *lows]),
+                extreme("least", [self._names.high(each), *highs]),
+            )
+            bounds = f"{name} = {low}, last = {high}"
             lines.append(f"for (long {bounds}; {name} <= last; {name} += {step}) {{")
             lines += ["Lanes mask = first_lanes(last - lane + 1);"] if each.variable == LANE else []
         return [*lines, *inner, *"}" * len(ranges)]
+
+    def _live_lanes(self, variable: str) -> tuple[list[str], list[str]]:
+        """Further bounds for a rule's only loop, from the operands along whose one row of lanes it runs."""
+        lows, highs = [], []
+        loop, *others = self._loops.nest.ranges
+        is_exact = all(bound.divisor == 1 for bound in (*loop.lows, *loop.highs))  # then the operands' levels exist
+        for cell in self._loops.operands if is_exact and not others else ():
+            is_one_row = cell.table in self._program.single_labels and len(cell.coordinates) == 2
+            level, lane = cell.coordinates[0], cell.coordinates[-1]
+            runs_along = lane.coefficient(variable) == 1 and not level.coefficient(variable)
+            if is_one_row and runs_along and self._program.tables[cell.table].has_lanes:
+                at, offset = f"level_at(t, {cell.table}, {self._names.form(level)})", lane - Linear.of(variable)
+                lows.append(f"{at}->first_live - ({self._names.form(offset)})")
+                highs.append(f"{at}->last_live - ({self._names.form(offset)})")
+        return lows, highs
 
     def _probing(self, loops: Loops, inner: list[str]) -> list[str]:
         """Loops over the inputs' entries. Their labels together are the `key` to the combinations that fit."""

@@ -27,6 +27,7 @@ from declgram.engine.forest.costs import cost_of
 from declgram.engine.forest.entropy import entropy_of
 from declgram.engine.forest.weight import Weight
 from declgram.engine.language.program import Program
+from declgram.engine.shape import Shape
 from declgram.engine.terms import Term
 from declgram.limits import MAX_COUNT_BITS, Deadline, Limit, LimitMet, Limits
 
@@ -80,7 +81,7 @@ class TableEngine:
         self._terms = Terms(compiled)
         self._limits = limits
         self._lock = threading.Lock()
-        self._libraries: dict[_Pass, ctypes.PyDLL] = {}
+        self._libraries: dict[_Pass, ctypes.PyDLL | str] = {}  # or why it could not be compiled
         self._state: _State | None = None
         prepare_to_load()
         self._reweighed: tuple[array[float] | None, array[float]] = None, compiled.weights
@@ -103,6 +104,7 @@ class TableEngine:
 
     def count(self, given: Given) -> int | float:
         """Doubles count exactly up to 2^53. Beyond, they tell how many residues it takes."""
+        _check_whole(given)
         if given.entries.weights:
             given = given._replace(entries=copy(given.entries))
             given.entries.weights = array("d", [1]) * len(given.entries.weights)
@@ -118,6 +120,7 @@ class TableEngine:
 
     def expected_counts(self, given: Given, weights: array[float] | None = None) -> Counts:
         """New `weights` are for all the facts."""
+        _check_whole(given)
         weights, listed = weights or self.compiled.weights, self.compiled.listed_entry_facts
         with self._lock:
             total, of_facts, of_entries = self._inside(given, weights, _Wanted.COUNTS)
@@ -218,6 +221,7 @@ class TableEngine:
         raise Declined(_DECLINED[bridge.OUT_OF_RANGE])
 
     def _fill_costs(self, given: Given) -> float:
+        _check_whole(given)
         if not self._state or self._state.holds_costs_of is not given:
             self._fill(given, _Pass("BEST"), self.compiled.costs)
         assert self._state
@@ -287,11 +291,18 @@ class TableEngine:
             settings = {"SEMIRING": way.semiring, "SCALED": int(way.is_scaled), "HAS_OUTSIDE": int(way.has_outside)}
             header = "".join(f"#define {name} {value}\n" for name, value in settings.items())
             try:
-                self._libraries[way] = load_table_library(header + self.compiled.source)
+                self._libraries[way] = loaded = load_table_library(header + self.compiled.source)
+                loaded.dg_new_tables.restype = c_void_p
             except CannotCompile as error:
-                raise Declined(error.cause) from None
-            self._libraries[way].dg_new_tables.restype = c_void_p
-        return self._libraries[way]
+                self._libraries[way] = error.cause
+        if isinstance(library := self._libraries[way], str):
+            raise Declined(library)
+        return library
+
+
+def _check_whole(given: Given) -> None:
+    if given.sentence.shape is Shape.SINK:
+        raise Declined("of the items on the grammar's own words, the tables know only the inside values")
 
 
 def _zeros(count: int) -> array[float]:

@@ -59,6 +59,7 @@ static void open_levels(Tables *t, const Word *tables, size_t count, long time)
         size_t i = 0;
         for (; i + LANES <= level->size; i += LANES) lanes_store(values + i, lanes_of(ZERO_VALUE));
         for (; i < level->size; i++) values[i] = ZERO_VALUE;
+        level->first_live = level->low[1], level->last_live = level->high[1];
         level->exponent = spec->is_scaled ? t->exponent : 0;
     }
 }
@@ -78,8 +79,24 @@ static void count_items(Tables *t, const Word *tables, size_t count, long time)
     if (t->items > t->guard.settings.max_items) stop(&t->guard, LIMIT_ITEMS);
 }
 
+/* Where a sentence needs only a band of a table, loops can then keep to that band. */
+static void find_live_lanes(Tables *t, const Word *tables, size_t count, long time)
+{
+    FOR_LEVELS(level, t, tables, count, time)
+    {
+        const TableSpec *spec = &table_plan.tables[*table];
+        if (!spec->has_lanes || spec->coordinates != 2 || t->label_counts.at[*table] != 1) continue;
+        const double *row = t->values + level->first;
+        long first = 0, end = level->label_stride;
+        while (first < end && lanes_is_absent(lanes_load(row + first))) first += LANES;
+        while (first < end && lanes_is_absent(lanes_load(row + end - LANES))) end -= LANES;
+        level->first_live = level->low[1] + first, level->last_live = level->low[1] + end - 1;
+    }
+}
+
 static void close_levels(Tables *t, const Word *tables, size_t count, long time)
 {
+    find_live_lanes(t, tables, count, time);
     pass_levels(t, tables, count, time);
     if (t->cells > t->guard.settings.max_items) count_items(t, tables, count, time);
     if (SEMIRING == BEST || SEMIRING == RESIDUE) return;

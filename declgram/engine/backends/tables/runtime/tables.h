@@ -114,7 +114,8 @@ typedef struct {
 
 typedef struct {
     ptrdiff_t origin, label_stride, strides[MAX_AXES + 1];
-    long exponent; /* a scaled value is this many powers of two smaller than the true one */
+    long exponent;              /* a scaled value is this many powers of two smaller than the true one */
+    long first_live, last_live; /* if the level is one row of lanes, all its cells outside these are absent */
     size_t first, size;
     long low[MAX_AXES + 1], high[MAX_AXES + 1];
 } Level;
