@@ -18,7 +18,7 @@ def plot(rows: Sequence[Row], path: Path) -> None:
         bars = peers.barh(peer, ratio - 1, left=1, color="tab:blue" if ratio >= 1 else "tab:orange")
         peers.bar_label(bars, [f"{ratio:.0f}" if ratio >= 10 else f"{ratio:.2g}"], padding=3)
     peers.axvline(1, color="black", linewidth=0.8)
-    peers.set(xscale="log", xlim=(0.4, 400), xlabel="its time, as a multiple of declgram's", title="Other parsers")
+    peers.set(xscale="log", xlim=(0.3, 400), xlabel="its time, as a multiple of declgram's", title="Other parsers")
     for row in rows:
         if row.growth:
             words, seconds = zip(*row.growth, strict=True)
