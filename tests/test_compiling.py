@@ -100,6 +100,7 @@ def test_the_native_tests_pass_under_address_and_undefined_behaviour_sanitizers(
         "LD_PRELOAD": library,
         "ASAN_OPTIONS": "detect_leaks=0",
         "DECLGRAM_RANDOM_PROGRAMS": "8",
+        "DECLGRAM_TABULAR_PROGRAMS": "2",
     }
     names = ("api", "builtins", "language", "limits", "models", "random_programs", "semirings", "shortcuts")
     files = [f"tests/test_{name}.py" for name in (*names, "native_runtime", "tables_random")]

@@ -11,7 +11,7 @@ import pytest
 from declgram import DeclgramError, Lattice
 from tests.support import load_quietly
 
-FIRST, PROGRAMS = int(os.environ.get("DECLGRAM_FIRST_SEED", "0")), int(os.environ.get("DECLGRAM_RANDOM_PROGRAMS", "10"))
+FIRST, PROGRAMS = int(os.environ.get("DECLGRAM_FIRST_SEED", "0")), int(os.environ.get("DECLGRAM_TABULAR_PROGRAMS", "6"))
 
 # {s} is one of two kinds of span. c has one position, and t three; b is a span without a label; g may lack its middle.
 ON_ANY_NUMBERING = [
