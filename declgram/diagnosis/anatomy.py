@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 
-from declgram.engine.language.goals import Call, Goal, binds_nothing, goal_variables, map_terms
+from declgram.engine.language.goals import Call, Goal, binds_nothing, goal_variables, terms_in
 from declgram.engine.language.offsets import is_unwritten
 from declgram.engine.language.positions import Argument, slots
-from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule
+from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule, is_lookup
 from declgram.engine.terms import (
     CONS,
     Compound,
@@ -24,24 +24,12 @@ from declgram.engine.terms import (
 WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
 
 
-def terms_in(goals: Iterable[Goal]) -> list[Term]:
-    terms: list[Term] = []
-
-    def note(term: Term) -> Term:
-        terms.append(term)
-        return term
-
-    for goal in goals:
-        map_terms(goal, note)
-    return terms
-
-
 class Anatomy:
     def __init__(self, program: Program) -> None:
         self.program = program
 
     def is_lookup(self, goal: Goal) -> bool:
-        return isinstance(goal, Call) and goal.predicate not in self.program.helpers
+        return is_lookup(goal, self.program)
 
     def lookups(self, rule: Rule) -> list[Term]:
         """The facts and items that a rule names, above the bar or after `where`."""

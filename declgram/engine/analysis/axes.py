@@ -10,7 +10,7 @@ from declgram.engine.analysis.linear import Linear, System, equal
 from declgram.engine.analysis.recurrence import MAX_AXES, NotTabular, name_as_written
 from declgram.engine.graphs import Classes
 from declgram.engine.language.goals import Call, Goal, Primitive, goal_variables
-from declgram.engine.language.program import Program, Rule
+from declgram.engine.language.program import Program, Rule, is_lookup
 from declgram.engine.terms import Compound, Predicate, Term, Var, abbreviate, arguments, predicate_of, variables
 
 WORD, POSITION, SENTENCE = Predicate("word", 3), Predicate("position", 1), Predicate("sentence", 2)
@@ -59,10 +59,6 @@ def as_constraints(goal: Goal) -> System | None:
         return equal(left, right)
     orders = {"<": right - left - 1, "=<": right - left, ">": left - right - 1, ">=": left - right}
     return (orders[goal.name],) if goal.name in orders else None
-
-
-def is_lookup(goal: Goal, program: Program) -> bool:
-    return isinstance(goal, Call) and goal.predicate not in program.helpers
 
 
 def literals_of(rule: Rule, program: Program) -> list[Term]:

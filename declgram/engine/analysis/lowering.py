@@ -12,7 +12,6 @@ from declgram.engine.analysis.axes import (
     WORD,
     Axes,
     as_constraints,
-    is_lookup,
     linear_form,
     literals_of,
 )
@@ -32,7 +31,7 @@ from declgram.engine.analysis.recurrence import (
 from declgram.engine.analysis.variants import with_variants
 from declgram.engine.graphs import reachable
 from declgram.engine.language.goals import COMPARISONS, Call, Goal, Primitive, goal_variables, map_terms, show_goal
-from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule
+from declgram.engine.language.program import GOALS, LATTICE_FACTS, Program, Rule, is_lookup
 from declgram.engine.planner import make_plan
 from declgram.engine.planner.traits import Traits
 from declgram.engine.shape import Shape

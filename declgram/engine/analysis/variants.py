@@ -10,10 +10,10 @@ from dataclasses import replace
 from itertools import product
 from typing import TypeAlias
 
-from declgram.engine.analysis.axes import Axes, is_lookup
+from declgram.engine.analysis.axes import Axes
 from declgram.engine.analysis.recurrence import VARIANT_MARK, NotTabular
 from declgram.engine.language.goals import Call, Goal, Primitive, map_terms
-from declgram.engine.language.program import GOALS, Program, Rule
+from declgram.engine.language.program import GOALS, Program, Rule, is_lookup
 from declgram.engine.terms import Predicate, Term, Var, arguments, make_term, predicate_of, variables
 from declgram.engine.terms.unification import replace as with_values
 

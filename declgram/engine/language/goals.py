@@ -93,7 +93,7 @@ def map_terms(goal: Goal, change: Callable[[Term], Term]) -> Goal:
             return Branch(None if test is None else each(test), each(then), each(otherwise))
 
 
-def goal_variables(*goals: Goal) -> list[Var]:
+def terms_in(goals: Iterable[Goal]) -> list[Term]:
     terms: list[Term] = []
 
     def note(term: Term) -> Term:
@@ -102,7 +102,11 @@ def goal_variables(*goals: Goal) -> list[Var]:
 
     for goal in goals:
         map_terms(goal, note)
-    return variables(*terms)
+    return terms
+
+
+def goal_variables(*goals: Goal) -> list[Var]:
+    return variables(*terms_in(goals))
 
 
 def binds_nothing(goal: Goal) -> bool:

@@ -119,3 +119,8 @@ class Program:
         needed = self.needed_for([*wanted, *self.reached([*refusing, *defaulting])])
         rules = [rule for rule in self.rules if predicate_of(rule.conclusion) in needed]
         return replace(self, rules=rules, facts=self.facts.only(needed))
+
+
+def is_lookup(goal: Goal, program: Program) -> bool:
+    """Whether a goal names a fact or an item, as opposed to a helper or a built-in."""
+    return isinstance(goal, Call) and goal.predicate not in program.helpers

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from declgram.engine.language.goals import Body, Branch, Call, Goal, Primitive, map_terms
 from declgram.engine.language.offsets import is_unwritten
-from declgram.engine.language.program import Program, Refusal, Rule
+from declgram.engine.language.program import Program, Refusal, Rule, is_lookup
 from declgram.engine.planner.plan import DECLARATION, OPEN_FACT, REFUSED, Factor, Lookup, OpenFact, PreparedRule, Solve
 from declgram.engine.planner.traits import GRAMMAR_BEGINS, SENTENCE_BEGINS, Traits
 from declgram.engine.terms import NIL, Compound, Predicate, Var, predicate_of
@@ -33,20 +33,16 @@ def prepare_rules(program: Program, traits: Traits, defaults: Mapping[Predicate,
 
 
 def _as_rule(number: int, refusal: Refusal, program: Program) -> Rule:
-    culprits = (goal.term for goal in refusal.conditions if isinstance(goal, Call) and _is_lookup(goal, program))
+    culprits = (goal.term for goal in refusal.conditions if isinstance(goal, Call) and is_lookup(goal, program))
     conclusion = Compound(REFUSED.name, (number, next(culprits, NIL)))
     return Rule("refuse", (), refusal.conditions, conclusion, refusal.place)
-
-
-def _is_lookup(goal: Goal, program: Program) -> bool:
-    return isinstance(goal, Call) and goal.predicate not in program.helpers
 
 
 def _apply_equations(rule: Rule, program: Program) -> Rule | None:
     """Solve now each `=` that only lookups and offsets precede, so that indexes can use it. None if one fails."""
 
     def is_matching(goal: Goal) -> bool:
-        return _is_lookup(goal, program) or is_unwritten(goal)
+        return is_lookup(goal, program) or is_unwritten(goal)
 
     bindings = Bindings()
     kept: list[Goal] = []
@@ -69,7 +65,7 @@ def _prepare(rule: Rule, program: Program, traits: Traits, defaults: Mapping[Pre
     antecedents = tuple(Lookup(call.term, child) for child, call in children if call.predicate not in defaults)
     open_facts = tuple(OpenFact(call.term, child) for child, call in children if call.predicate in defaults)
     conditions = tuple(
-        Lookup(goal.term) if isinstance(goal, Call) and _is_lookup(goal, program) else goal for goal in rule.conditions
+        Lookup(goal.term) if isinstance(goal, Call) and is_lookup(goal, program) else goal for goal in rule.conditions
     )
     factor = None if rule.weight is None else Factor(Var("Weight"), rule.weight, len(children))
     width = len(children) + (factor is not None)

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 
 from declgram.engine.analysis.axes import WORD, literals_of
 from declgram.engine.analysis.recurrence import Recurrence, Role, label_variables
-from declgram.engine.language.goals import Goal, Primitive, goal_variables, inner_goals, map_terms
+from declgram.engine.language.goals import Goal, Primitive, goal_variables, inner_goals, terms_in
 from declgram.engine.language.program import Program
 from declgram.engine.terms import Compound, Term, variables
 
@@ -42,18 +42,12 @@ def orders_words(program: Program) -> bool:
 def atoms_of(program: Program) -> list[str]:
     """Every atom that the program mentions. It cannot tell any two other words apart, except by comparing them."""
     pending: list[Term] = [*program.facts.written]
-
-    def note(term: Term) -> Term:
-        pending.append(term)
-        return term
-
     goals: list[Goal] = [goal for rule in program.rules for goal in rule.conditions]
     pending += (literal for rule in program.rules for literal in literals_of(rule, program))
     for clause in (clause for clauses in program.helpers.values() for clause in clauses):
         pending.append(clause.head)
         goals += clause.body
-    for goal in goals:
-        map_terms(goal, note)
+    pending += terms_in(goals)
     found: set[str] = set()
     while pending:
         term = pending.pop()
